@@ -1,0 +1,22 @@
+"""The `deap-supply` command."""
+
+import io
+import sys
+import warnings
+
+from deap_supply.cli.commands import BAD_INPUT, app
+from deap_supply.errors import InputError, InputWarning
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input is told in a line for each fault, without a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show must not end the run
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        try:
+            app(arguments, prog_name="deap-supply")
+        except InputError as error:
+            print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
+            sys.exit(BAD_INPUT)

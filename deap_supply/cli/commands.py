@@ -1,0 +1,202 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` starts at once."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import deap_supply
+from deap_supply.errors import InputError, shown
+
+if TYPE_CHECKING:
+    from deap_supply.models import Problem
+    from deap_supply.report.summary import Summary
+
+NOT_FEASIBLE, BAD_INPUT = 1, 2
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Source = Annotated[
+    str,
+    Argument(metavar="SOURCE", help="A .json file, an .xlsx workbook, a folder of CSV files, or example:MODEL[/NAME]."),
+]
+Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
+ProblemOut = Annotated[
+    Path | None, Option(metavar="FILE", help="A .json file, an .xlsx workbook, or a folder for CSV files.")
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"deap-supply {deap_supply.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def about(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Solve supply-chain models with evolutionary algorithms, and audit the answers.
+
+    Try: deap-supply solve example:lot-sizing/capacitated
+
+    Exit status: 0 a feasible plan, 1 none or a violation, 2 bad input.
+    """
+
+
+@app.command()
+def solve(
+    source: Source,
+    method: Annotated[str | None, Option(metavar="M", help="tuned (the default), paper or milp.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Fixes the run.")] = None,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search.")] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="Generations of search.")] = None,
+    population: Annotated[int | None, Option(metavar="N", help="Individuals in a generation.")] = None,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
+    overrides: Overrides = None,
+    no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx, .png, .svg, .pdf or a CSV folder.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a plan, audit it and bound its gap. Ctrl-C gives the best so far."""
+    from deap_supply.report.summary import summarise_result
+    from deap_supply.result import check_output
+
+    problem = _load(source, overrides)
+    for path in out or ():
+        check_output(path, problem)
+    result = deap_supply.solve(
+        problem,
+        method,
+        seed=seed,
+        time_limit=time_limit,
+        generations=generations,
+        population=population,
+        bound=not no_bound,
+        start=start,
+    )
+    try:
+        for path in out or ():
+            result.save(path)
+    finally:  # a full disk must not cost the user the answer
+        _print(result.to_dict() if as_json else summarise_result(result))
+    raise typer.Exit(0 if result.best.feasible else NOT_FEASIBLE)
+
+
+@app.command()
+def check(
+    source: Source,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result, in any of the same formats.")],
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Audit a plan, ours or anyone's: its cost, and what it violates."""
+    from deap_supply.report.summary import summarise_solution
+
+    problem = _load(source, overrides)
+    solutions = [problem.audit(each) for each in problem.read_plans(plan)]
+    worst = next((solution for solution in solutions if not solution.feasible), solutions[0])
+    _print(worst.to_dict() if as_json else summarise_solution(worst))
+    raise typer.Exit(0 if worst.feasible else NOT_FEASIBLE)
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="MODEL or MODEL/NAME.")] = None, out: ProblemOut = None
+) -> None:
+    """List the examples, or write one to start from."""
+    from deap_supply.loading import EXAMPLE
+    from deap_supply.models import registry
+
+    if name:
+        _write(_load(EXAMPLE + name.removeprefix(EXAMPLE), None), out)
+        return
+    names = [f"{model}/{each}" for model in registry.names() for each in registry.find(model).example_names()]
+    if out:
+        raise InputError(f"name the example to write to {out}, such as {names[0]}")
+    for each in names:
+        print(f"{EXAMPLE + each:45}{_load(EXAMPLE + each, None).sizes()}")
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def generate(
+    context: typer.Context,
+    model: Annotated[str, Argument(metavar="MODEL", help="Such as lot-sizing.")],
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same problem.")] = 1,
+    out: ProblemOut = None,
+) -> None:
+    """Make a random problem. Give its sizes as options after MODEL.
+
+    For lot-sizing: --vendors 20 --truck-share 0.8
+    """
+    from deap_supply.models import registry
+
+    found = registry.find(model)
+    _write(found.generate(seed, **_sizes(context.args, found.sizes())), out)
+
+
+@app.command()
+def convert(
+    source: Source,
+    target: Annotated[Path, Argument(metavar="TARGET", help="A .json file, an .xlsx workbook, or a folder.")],
+    overrides: Overrides = None,
+) -> None:
+    """Write a problem in another format."""
+    _write(_load(source, overrides), target)
+
+
+def _load(source: str, overrides: list[str] | None) -> "Problem":
+    from deap_supply.loading import load_overridden
+
+    values = {}
+    for override in overrides or ():
+        name, _, value = override.partition("=")
+        if not (name.strip() and value.strip()):
+            raise InputError(f"--set {shown(override)}: expected PARAMETER=VALUE")
+        values[name] = value
+    return load_overridden(source, values, "--set")
+
+
+def _sizes(words: list[str], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Read `--name value` and `--name=value`, each as the type of its default."""
+    parts = [part for word in words for part in word.split("=", 1)]
+    sizes = {}
+    for index in range(0, len(parts), 2):
+        name = parts[index].removeprefix("--").replace("-", "_")
+        if index + 1 == len(parts):
+            options = " ".join(f"--{known.replace('_', '-')} {value}" for known, value in defaults.items())
+            raise InputError(f"{shown(parts[index])}: give each size a name and a value, as in {options}")
+        kind = type(defaults.get(name, ""))
+        try:
+            sizes[name] = kind(parts[index + 1])
+        except ValueError:
+            wanted = "a whole number" if kind is int else "a number"
+            raise InputError(f"{parts[index]}: {shown(parts[index + 1])} is not {wanted}") from None
+    return sizes
+
+
+def _write(problem: "Problem", path: Path | None) -> None:
+    from deap_supply.tables.files import TABLE_FORMATS, check_target
+
+    if path is None:
+        _print(problem.to_dict())
+        return
+    check_target(path, TABLE_FORMATS, [problem.source] if problem.source else [])
+    problem.save(path)
+    print(f"Wrote {path}: {problem.model}, {problem.sizes()}")
+
+
+def _print(output: "dict[str, Any] | Summary") -> None:
+    from deap_supply.report.terminal import print_summary
+    from deap_supply.tables.json_file import to_json
+
+    if isinstance(output, dict):
+        print(to_json(output, ascii_only=True))
+    else:
+        print_summary(output)

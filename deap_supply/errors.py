@@ -1,0 +1,50 @@
+"""How bad input is told: the place, the value, and the nearest name that would have worked."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MOST_FAULTS_SHOWN = 10
+MOST_NAMES_LISTED = 12
+LONGEST_VALUE_SHOWN = 60
+
+
+class InputError(ValueError):
+    """A file, table or setting that cannot be used. `faults` has one line for each thing wrong with it."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        lines = list(self.faults[:MOST_FAULTS_SHOWN])
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"and {len(self.faults) - MOST_FAULTS_SHOWN:,} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Part of the input was not used."""
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: numbers bare, text in quotes."""
+    text = f"{value:.15g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= LONGEST_VALUE_SHOWN else text[:LONGEST_VALUE_SHOWN] + "..."
+
+
+def nearest(name: object, known: Iterable[str]) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    by_lower_case = {other.lower(): other for other in known}
+    matches = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """The message for a name that is none of the known ones."""
+    names = list(known)
+    message = f"unknown {kind} {shown(name)}"
+    if match := nearest(name, names):
+        return f"{message}; did you mean {match!r}?"
+    if 0 < len(names) <= MOST_NAMES_LISTED:
+        return f"{message}; choose from {', '.join(names)}"
+    return message

@@ -1,0 +1,34 @@
+"""The parts that every model's toolbox is made of, and the loop that runs one."""
+
+from deap_supply.evolution.fitness import Fitness, FitnessMax, FitnessMin, Score
+from deap_supply.evolution.individuals import Individual, genes_of
+from deap_supply.evolution.loop import Run, evolve
+from deap_supply.evolution.repairs import bounds, repair
+from deap_supply.evolution.scoring import constraint, extra_cost
+from deap_supply.evolution.selection import best_distinct, roulette
+from deap_supply.evolution.settings import Settings
+from deap_supply.evolution.toolbox import new_toolbox
+from deap_supply.evolution.variation import as_permutation, in_turn, mutate_polynomial, on_segment
+
+__all__ = [
+    "Fitness",
+    "FitnessMax",
+    "FitnessMin",
+    "Individual",
+    "Run",
+    "Score",
+    "Settings",
+    "as_permutation",
+    "best_distinct",
+    "bounds",
+    "constraint",
+    "evolve",
+    "extra_cost",
+    "genes_of",
+    "in_turn",
+    "mutate_polynomial",
+    "new_toolbox",
+    "on_segment",
+    "repair",
+    "roulette",
+]

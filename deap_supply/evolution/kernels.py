@@ -1,0 +1,78 @@
+"""Compiling kernels: once, with a notice, and off the search's clock."""
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from time import perf_counter
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+NOTICE = "Compiling the kernels. This happens once; later runs start at once."
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba at the first call, and keep the machine code on disk.
+
+    Kernels write into arrays that they are given and return only numbers: returning an array runs Python code, in
+    which Numba turns a Ctrl-C into a SystemError.
+    """
+    compiled = numba.njit(cache=True, error_model="numpy")(function)
+    _notice.kernels.add(compiled)
+    # Numba checks only the kernel's own file, so after an edit or an upgrade it would keep the old code of a kernel
+    # that this one calls. It has no public way to watch more.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _fingerprint())
+    return cast(Function, compiled)
+
+
+def search_clock() -> float:
+    """Seconds, on a clock that stands still while Numba compiles or loads a kernel."""
+    return perf_counter() - _stopwatch.seconds
+
+
+@cache
+def _fingerprint() -> str:
+    """Changes with any file of this package that has kernels or lays out their data."""
+    texts = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
+    return sha256(b"".join(text for text in texts if b"\n@kernel" in text or b"(NamedTuple)" in text)).hexdigest()
+
+
+class _Notice(event.Listener):
+    def __init__(self) -> None:
+        self.kernels: set[object] = set()
+        self._given = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self._given and happening.data["dispatcher"] in self.kernels:
+            self._given = True
+            print(NOTICE, file=sys.stderr, flush=True)
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+class _Stopwatch(event.Listener):
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._starts: list[float] = []
+
+    def on_start(self, happening: Any) -> None:
+        self._starts.append(perf_counter())
+
+    def on_end(self, happening: Any) -> None:
+        started = self._starts.pop()
+        if not self._starts:  # the lock is taken again for each kernel that a kernel calls
+            self.seconds += perf_counter() - started
+
+
+_notice, _stopwatch = _Notice(), _Stopwatch()
+event.register("numba:compile", _notice)
+event.register("numba:compiler_lock", _stopwatch)

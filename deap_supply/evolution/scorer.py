@@ -1,0 +1,102 @@
+"""Improving and evaluating individuals, within the time limit, and keeping the best of them."""
+
+from collections.abc import Sequence
+from math import inf, isnan
+
+from deap import base, tools
+
+from deap_supply.evolution.individuals import Individual
+from deap_supply.evolution.kernels import search_clock
+from deap_supply.evolution.scoring import evaluator_name
+
+
+class Scorer:
+    """Gives individuals their fitness. `hall` has the best so far, even if the work is cut off at any point.
+
+    `improve` knows only the model's own cost. With `verify_improve`, its change is kept only where `evaluate` agrees.
+    """
+
+    def __init__(self, toolbox: base.Toolbox, time_limit: float | None, verify_improve: bool) -> None:
+        self.toolbox = toolbox
+        self.verify_improve = verify_improve
+        self.evaluations = 0
+        self.hall: Sequence[Individual] = ()
+        self._started = search_clock()
+        self._deadline = self._started + (time_limit or inf)
+
+    @property
+    def seconds(self) -> float:
+        return search_clock() - self._started
+
+    def score(self, individuals: list[Individual]) -> list[Individual]:
+        """The individuals, improved where they were new, less those that the time did not reach."""
+        known = [individual for individual in individuals if individual.fitness.valid]
+        fresh = [individual for individual in individuals if not individual.fitness.valid]
+        if not hasattr(self.toolbox, "improve"):
+            return known + self.evaluate(fresh)
+        # Local search can be slow, so the clock is read after each individual, unless workers want them all at once.
+        size = 1 if getattr(self.toolbox.map, "func", self.toolbox.map) is map else max(1, len(fresh))
+        for first in range(0, len(fresh), size):
+            known += self._improve(fresh[first : first + size])
+            if search_clock() >= self._deadline:
+                break
+        return known
+
+    def evaluate(self, individuals: list[Individual]) -> list[Individual]:
+        """The individuals as they are, less those that the time did not reach. The first is always evaluated."""
+        done: list[Individual] = []
+        try:
+            results = self.toolbox.map(self.toolbox.evaluate, individuals)
+            for individual, values in zip(individuals, results, strict=True):
+                try:
+                    individual.fitness.values = values
+                    if isnan(individual.fitness.wvalues[0]):  # DEAP's own Fitness lets NaN in
+                        raise ValueError(f"evaluate returned {values}, and NaN cannot be ranked")
+                except ValueError as error:
+                    raise ValueError(f"{evaluator_name(self.toolbox.evaluate)}: {error}") from None
+                done.append(individual)
+                # Results that workers have already made cost nothing more.
+                if search_clock() >= self._deadline and isinstance(results, map):
+                    break
+        finally:
+            self.evaluations += len(done)
+            self.remember(done)
+        return done
+
+    def remember(self, individuals: list[Individual]) -> None:
+        if not individuals:
+            return
+        single = len(individuals[0].fitness.weights) == 1
+        # A full hall drops its member before it takes the new one; a Ctrl-C between the two must not leave it empty.
+        if single:
+            best = max(individuals, key=lambda individual: individual.fitness.wvalues)
+            if not self.hall or best.fitness > self.hall[0].fitness:
+                hall = tools.HallOfFame(1)
+                hall.insert(best)
+                self.hall = hall
+        else:
+            front = tools.ParetoFront(similar=_same_fitness)
+            if self.hall:
+                front.items, front.keys = list(self.hall), [member.fitness for member in reversed(self.hall)]
+            front.update(individuals)
+            self.hall = front
+
+    def _improve(self, individuals: list[Individual]) -> list[Individual]:
+        if not self.verify_improve:
+            return self.evaluate(self._improved(individuals))
+        originals = self.evaluate(individuals)
+        improved = self.evaluate(self._improved([self.toolbox.clone(original) for original in originals]))
+        pairs = zip(improved, originals, strict=False)
+        return [new if new.fitness.dominates(old.fitness) else old for new, old in pairs]
+
+    def _improved(self, individuals: list[Individual]) -> list[Individual]:
+        improved = []
+        for individual in individuals:
+            improved += self.toolbox.improve(individual)
+            if search_clock() >= self._deadline:
+                break
+        return improved
+
+
+def _same_fitness(one: Individual, other: Individual) -> bool:
+    return bool(one.fitness == other.fitness)

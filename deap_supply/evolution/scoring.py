@@ -1,0 +1,84 @@
+"""Decorators for `evaluate`: constraints and extra costs.
+
+They are classes, because closures cannot be sent to worker processes. They take the individual from the end of the
+arguments, because `toolbox.decorate` hands over the registered arguments too.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import copysign, isnan
+from typing import Any, TypeAlias
+
+from deap_supply.evolution.fitness import Fitness, Score
+
+TOLERANCE = 1e-6
+
+Evaluate: TypeAlias = Callable[..., Sequence[float]]
+Measure: TypeAlias = Callable[[Any], float]
+
+
+def constraint(name: str, excess: Measure) -> Callable[[Evaluate], Evaluate]:
+    """A decorator for `evaluate`. The constraint holds when `excess(individual)` is at most 1e-6.
+
+    Return by how much the limit is passed, not True or False, so that the search has a slope to follow.
+    """
+    return partial(_Constrained, name, excess)
+
+
+def extra_cost(name: str, cost: Measure) -> Callable[[Evaluate], Evaluate]:
+    """A decorator for `evaluate` that charges `cost(individual)` to the first objective.
+
+    The cost is added to an objective that is minimised, and taken off one that is maximised.
+    """
+    return partial(_Charged, name, cost)
+
+
+def evaluator_name(evaluate: Evaluate) -> str:
+    """The name of the function beneath a toolbox's partials and our decorators."""
+    while isinstance(evaluate, partial | _Measured):
+        evaluate = evaluate.func
+    return getattr(evaluate, "__name__", type(evaluate).__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class _Measured:
+    name: str
+    measure: Measure
+    func: Evaluate
+
+    def _amount(self, individual: object) -> float:
+        amount = self.measure(individual)
+        try:
+            if not isnan(amount):
+                return float(amount)
+        except TypeError:
+            pass
+        raise ValueError(f"the function given for {self.name!r} returned {amount!r}, which is not a number")
+
+
+class _Constrained(_Measured):
+    __slots__ = ()
+
+    def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
+        values = self.func(*args, **keywords)
+        excess = self._amount(args[-1])
+        if excess <= TOLERANCE:
+            return values
+        if not isinstance(args[-1].fitness, Fitness):
+            raise TypeError(f"DEAP's own Fitness would ignore {self.name!r}; use one from deap_supply.evolution")
+        score = Score.of(values, like=values)
+        score.violations += ((self.name, excess),)
+        return score
+
+
+class _Charged(_Measured):
+    __slots__ = ()
+
+    def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
+        values = self.func(*args, **keywords)
+        cost = self._amount(args[-1])
+        worse = -copysign(1.0, args[-1].fitness.weights[0])
+        score = Score.of((values[0] + worse * cost, *values[1:]), like=values)
+        score.extra_costs += ((self.name, cost),)
+        return score

@@ -1,0 +1,21 @@
+"""The start of every model's toolbox."""
+
+from collections.abc import Callable, Iterable
+
+from deap import base, tools
+
+from deap_supply.evolution.individuals import Individual, clone
+
+
+def new_toolbox(individual_type: type[Individual], random_genes: Callable[[], Iterable[float]]) -> base.Toolbox:
+    """A plain DEAP toolbox with `individual`, `population`, `clone` and `map`."""
+    toolbox = base.Toolbox()
+    toolbox.register("individual", tools.initIterate, individual_type, random_genes)
+    toolbox.register("population", _population, toolbox)
+    toolbox.register("clone", clone)
+    return toolbox
+
+
+def _population(toolbox: base.Toolbox, n: int) -> list[Individual]:
+    # Looked up at each call, so that registering another `individual` takes effect.
+    return [toolbox.individual() for _ in range(n)]

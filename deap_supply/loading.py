@@ -1,0 +1,41 @@
+"""From a file, a folder, an example or DataFrames to a problem."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from deap_supply.errors import InputError
+from deap_supply.models import Problem, registry
+from deap_supply.tables.book import Book
+from deap_supply.tables.files import PathLike, read_book
+from deap_supply.tables.memory import read_mapping
+
+EXAMPLE = "example:"
+
+
+def load(source: PathLike | Mapping[str, Any], /, **parameters: object) -> Problem:
+    """Read and validate a problem.
+
+    `source` is a .json file, an .xlsx workbook, a folder of CSV files, "example:MODEL[/NAME]", or a dict of tables,
+    each a DataFrame or a list of rows. Keywords override entries of `parameters`, `model` among them.
+    """
+    return load_overridden(source, parameters, "parameter")
+
+
+def load_overridden(source: PathLike | Mapping[str, Any], parameters: Mapping[str, object], label: str) -> Problem:
+    """`load`, with messages about the overriding parameters starting with `label`."""
+    book, path = _read(source)
+    if "solutions" in book.sheets:
+        raise InputError(f"{book.source}: this is a saved result, but a problem is needed here")
+    book = book.overridden(parameters, label)
+    book.check_format()
+    return registry.find_for(book).problem.read(book, path)
+
+
+def _read(source: PathLike | Mapping[str, Any]) -> tuple[Book, Path | None]:
+    if isinstance(source, Mapping):
+        return read_mapping(source), None
+    if isinstance(source, str) and source.startswith(EXAMPLE):
+        model, _, name = source.removeprefix(EXAMPLE).partition("/")
+        return registry.find(model, source).example_book(name), None
+    return read_book(Path(source)), Path(source).absolute()

@@ -1,0 +1,48 @@
+"""Calling HiGHS so that it stays silent and Ctrl-C still works."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from threading import Thread
+from typing import Any
+
+_STDOUT = 1
+
+
+def solve_milp(costs: Any, seconds: float, **model: Any) -> Any:
+    """`scipy.optimize.milp`, run to a gap of zero or for `seconds`."""
+    from scipy.optimize import milp
+
+    answer: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(milp(costs, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0}))
+        except Exception as error:
+            answer.set_exception(error)
+
+    # Python handles Ctrl-C only in its main thread, and not while that is inside HiGHS.
+    with _silenced():
+        Thread(target=work, daemon=True).start()
+        while True:
+            with suppress(TimeoutError):
+                return answer.result(timeout=0.1)
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """HiGHS prints stray lines whatever its options say, and they would spoil the output of --json."""
+    sys.stdout.flush()
+    kept = os.dup(_STDOUT)
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), _STDOUT)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, _STDOUT)
+        os.close(kept)

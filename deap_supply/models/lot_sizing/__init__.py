@@ -1,0 +1,35 @@
+"""Lot sizing with a shared truck: several vendors supply one manufacturer, and one truck collects from them all."""
+
+from pathlib import Path
+from typing import Any
+
+from deap import base
+
+from deap_supply.models.lot_sizing import plots
+from deap_supply.models.lot_sizing.generate import generate
+from deap_supply.models.lot_sizing.milp import milp
+from deap_supply.models.lot_sizing.plan import Plan
+from deap_supply.models.lot_sizing.problem import Problem
+from deap_supply.models.lot_sizing.toolbox import constraints, paper, tuned
+from deap_supply.models.model import Model
+
+__all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "toolbox"]
+
+MODEL = Model(
+    Problem,
+    toolboxes={"tuned": tuned, "paper": paper},
+    milp=milp,
+    generator=generate,
+    examples=Path(__file__).with_name("examples"),
+    plots={"cycles": plots.cycles},
+)
+
+
+def example(name: str = "capacitated") -> Problem:
+    """The paper's data, with the small truck ("capacitated") or the large one ("uncapacitated")."""
+    return Problem.read(MODEL.example_book(name))
+
+
+def toolbox(problem: Problem, method: str = "tuned", **options: Any) -> base.Toolbox:
+    """A plain DEAP toolbox: "tuned", or "paper" for the published set-up."""
+    return MODEL.toolbox(problem, method, **options)

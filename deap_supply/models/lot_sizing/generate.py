@@ -1,0 +1,46 @@
+"""Random lot-sizing problems of any size."""
+
+import numpy as np
+
+from deap_supply.errors import InputError
+from deap_supply.models.lot_sizing.problem import Problem
+
+
+def generate(vendors: int = 20, truck_share: float = 0.8, seed: int = 1) -> Problem:
+    """Vendors like the paper's. The truck carries `truck_share` of the load that would be best without a limit.
+
+    A trip's cost grows with the vendors that it calls at.
+    """
+    if vendors < 1:
+        raise InputError(f"vendors: {vendors} must be at least 1")
+    if not 0 < truck_share < np.inf:
+        raise InputError(f"truck_share: {truck_share} must be a finite number greater than 0")
+    rng = np.random.default_rng(abs(seed))
+    product_demand, trip_cost = 5000, 35 * vendors
+    demand = product_demand * rng.integers(1, 5, vendors)
+    columns = {
+        "vendor": np.array([f"V{number}" for number in range(1, vendors + 1)]),
+        "demand": demand,
+        "production_rate": np.round(demand * rng.uniform(1.15, 2.5, vendors)),
+        "setup_cost": rng.integers(300, 1001, vendors),
+        "unit_cost": rng.integers(8, 41, vendors),
+        "holding_cost": rng.integers(6, 26, vendors),
+        "manufacturer_holding_cost": rng.integers(20, 36, vendors),
+        "weight": np.round(rng.uniform(5, 25, vendors), 1),
+        "distance": rng.integers(10, 61, vendors),
+    }
+    trips = np.sqrt(demand @ columns["manufacturer_holding_cost"] / (2 * trip_cost))
+    capacity = max(truck_share * (demand @ columns["weight"]) / trips, columns["weight"].sum())
+    parameters = {
+        "demand": product_demand,
+        "production_rate": 8000,
+        "setup_cost": 1000,
+        "unit_cost": 50,
+        "holding_cost": 50,
+        "trip_cost": trip_cost,
+        "freight_rate": 0.0005,
+        "freight_discount": 0.2,
+        "truck_capacity": np.ceil(capacity),
+    }
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return Problem(parameters=parameters, vendors=[dict(zip(columns, row, strict=True)) for row in rows])

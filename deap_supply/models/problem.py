@@ -1,0 +1,70 @@
+"""The data of one instance of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self, TypeAlias
+
+from deap_supply.models.plan import Plan, plan_books
+from deap_supply.models.solution import FIXED, Solution
+from deap_supply.models.stored import Stored
+from deap_supply.tables.book import PARAMETERS, Book
+from deap_supply.tables.files import PathLike
+from deap_supply.tables.memory import read_mapping
+
+PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
+
+
+class Problem(Stored):
+    """A model's subclass declares its tables and objectives, and writes `audit`. A problem cannot be changed."""
+
+    objectives: ClassVar[dict[str, Literal["min", "max"]]]
+    plan_type: type[Plan]
+    source: Path | None = None
+
+    @classmethod
+    def read(cls, book: Book, source: Path | None = None) -> Self:
+        cls.check_model(book)
+        problem = cls.from_book(book)
+        vars(problem)["source"] = source
+        return problem
+
+    def audit(self, plan: Any) -> Solution:
+        """Cost and check a well-formed plan straight from the equations, sharing no code with the search."""
+        raise NotImplementedError
+
+    def check(self, plan: PlanLike) -> Solution:
+        """Audit a plan, its JSON form, or a file that holds a plan or a result: objectives, cost parts, violations."""
+        return self.audit(self.read_plans(plan)[0])
+
+    def read_plans(self, source: PlanLike) -> list[Plan]:
+        """The plans in a source, with their names checked against this problem's."""
+        plans = []
+        for book in plan_books(source.plan if isinstance(source, Solution) else source):
+            self.check_model(book)
+            # A saved result has further tables and columns beside the plan's, so those earn no warning.
+            plans.append(self.plan_type.from_book(book, self.named_tables(), warn=False))
+        return plans
+
+    def gap_base(self, solution: Solution) -> float:
+        """What a gap is a share of: the objective, less the part that is the same for every plan."""
+        return abs(solution.value - solution.cost_parts.get(FIXED, 0.0))
+
+    def worse_by(self, value: float, other: float) -> float:
+        """By how much one value of the first objective is worse than another; negative if it is better."""
+        return value - other if next(iter(self.objectives.values())) == "min" else other - value
+
+    def gap(self, solution: Solution, reference: float) -> float:
+        """By what fraction a solution falls short of a bound or a rival; 0 if by no more than rounding errors."""
+        short, base = self.worse_by(solution.value, reference), self.gap_base(solution)
+        return 0.0 if short <= 1e-9 * base + 1e-13 * abs(solution.value) else short / (base or abs(reference))
+
+    def replace(self, **changes: object) -> Self:
+        """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""
+        tables = {name: changes.pop(name, table) for name, table in self.named_tables().items()}
+        book = read_mapping({PARAMETERS: changes.pop(PARAMETERS, self.parameters), **tables})
+        return self.read(book.overridden(changes, "parameter"), self.source)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.stamp() | super().to_dict()

@@ -1,0 +1,54 @@
+"""Finding a model by its name, or by the tables that a file holds."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from deap_supply.errors import InputError, unknown
+from deap_supply.tables.book import Book, tidy
+from deap_supply.tables.columns import is_blank
+
+if TYPE_CHECKING:
+    from deap_supply.models.model import Model
+
+# Each of these modules has a MODEL. It is imported only when asked for.
+_BUILT_IN = {
+    "lot-sizing": "deap_supply.models.lot_sizing",
+}
+_registered: dict[str, Model] = {}
+
+
+def register(model: Model) -> Model:
+    """Make a model of your own known to `load`, `solve` and the rest. Registering it again replaces it."""
+    _registered[model.name] = model
+    return model
+
+
+def names() -> list[str]:
+    return list(_BUILT_IN | _registered)
+
+
+def find(name: str, place: str = "") -> Model:
+    match = next((known for known in names() if tidy(known) == tidy(name)), None)
+    if match is None:
+        raise InputError((f"{place}: " if place else "") + unknown("model", name, names()))
+    return _registered.get(match) or import_module(_BUILT_IN[match]).MODEL
+
+
+def find_for(book: Book) -> Model:
+    """The model that a book names, or else the one that declares the most of its tables and parameters."""
+    entry = book.entries.get("model")
+    if entry and not is_blank(entry.cell):
+        return find(str(entry.cell), entry.place)
+    matches = {name: _names_in_common(find(name), book) for name in names()}
+    most = max(matches.values())
+    likeliest = [name for name, count in matches.items() if count == most]
+    if most == 0 or len(likeliest) > 1:
+        raise InputError(f"{book.source}: no model is named; set the parameter 'model' to {' or '.join(likeliest)}")
+    return find(likeliest[0])
+
+
+def _names_in_common(model: Model, book: Book) -> int:
+    tables = book.sheets.keys() & model.problem.table_types().keys()
+    return len(tables) + len(book.entries.keys() & model.problem.record_type().columns.keys())

@@ -1,0 +1,98 @@
+"""A plan with its audit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from deap_supply.evolution.scoring import TOLERANCE
+from deap_supply.models.plan import Plan
+from deap_supply.report.html import summary_html
+from deap_supply.report.summary import FIXED, summarise_solution
+from deap_supply.report.terminal import summary_text
+from deap_supply.tables.book import Columns
+from deap_supply.tables.columns import plain
+from deap_supply.tables.memory import rows_to_columns, to_frames
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["FIXED", "Solution", "Violation", "breaks"]
+
+
+class Violation(NamedTuple):
+    """A broken constraint, the part of the plan that breaks it, and by how much."""
+
+    constraint: str
+    where: str
+    amount: float
+
+
+def breaks(excess: float, limit: float) -> bool:
+    """Whether passing `limit` by `excess` counts: the tolerance is 1e-6, relative for limits above 1."""
+    return bool(excess > TOLERANCE * max(1.0, abs(limit)))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan, what it costs and why, and every constraint that it breaks.
+
+    `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables.
+    """
+
+    plan: Any
+    objectives: dict[str, float]
+    violations: tuple[Violation, ...] = ()
+    cost_parts: dict[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
+    details: Mapping[str, Columns] = field(default_factory=dict, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def value(self) -> float:
+        """The first objective."""
+        return next(iter(self.objectives.values()))
+
+    @property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The plan with its details, the cost parts and the violations, as DataFrames."""
+        return to_frames(self.plan_sheets() | self.audit_sheets())
+
+    def plan_sheets(self) -> dict[str, Columns]:
+        plan: Plan = self.plan
+        sheets = plan.to_sheets()
+        for name, columns in self.details.items():
+            details = {label: [plain(value) for value in values] for label, values in columns.items()}
+            sheets[name] = sheets.get(name, {}) | details
+        return sheets
+
+    def audit_sheets(self) -> dict[str, Columns]:
+        parts = [(name, plain(cost)) for name, cost in self.cost_parts.items()]
+        violations = [tuple(map(plain, violation)) for violation in self.violations]
+        return {
+            "cost_parts": rows_to_columns(("part", "cost"), parts),
+            "violations": rows_to_columns(Violation._fields, violations),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form. A cost that is not finite is null."""
+        return {
+            "objectives": _plain_values(self.objectives),
+            "feasible": self.feasible,
+            "violations": [_plain_values(violation._asdict()) for violation in self.violations],
+            "cost_parts": _plain_values(self.cost_parts),
+            "figures": _plain_values(self.figures),
+            "plan": self.plan.to_dict(),
+        }
+
+    def __str__(self) -> str:
+        return summary_text(summarise_solution(self))
+
+    def _repr_html_(self) -> str:
+        return summary_html(summarise_solution(self))
+
+
+def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: plain(value) for name, value in values.items()}

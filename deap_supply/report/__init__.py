@@ -1,0 +1,1 @@
+"""Views of problems, solutions and results: for a terminal, for a notebook, and as pictures."""

@@ -1,0 +1,75 @@
+"""The pictures that every model has, and the figure that holds them with the model's own."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from deap_supply.report.style import ACCENT, FAINT, MAIN, literal, named_bars
+from deap_supply.report.summary import FIXED, label, number, summarise_result
+
+if TYPE_CHECKING:
+    from deap_supply.result import Result
+
+_PANELS_IN_A_ROW = 3
+
+
+class NotebookFigure(Figure):
+    """Shown once as a cell's value; a plain figure would be shown again when the cell ends."""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import Image, display
+        from matplotlib import pyplot
+
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        pyplot.close(self)
+        display(Image(picture.getvalue()))
+
+
+def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> Figure:
+    columns = min(len(panels), _PANELS_IN_A_ROW)
+    rows = -(-len(panels) // columns)
+    figure.set_size_inches(max(7.5, 4.8 * columns), 4.4 * rows)
+    figure.set_layout_engine("constrained")
+    for index, panel in enumerate(panels.values(), 1):
+        axes = figure.add_subplot(rows, columns, index)
+        axes.spines[["top", "right"]].set_visible(False)
+        panel(axes)
+    summary = summarise_result(result)
+    facts = [f"{name} {value}" for name, value in summary.facts if name in (*map(label, result.best.objectives), "gap")]
+    colour = "black" if summary.feasible else "firebrick"
+    figure.suptitle(literal(f"{summary.title}\n{'; '.join(facts)}"), color=colour)
+    return figure
+
+
+def convergence(axes: Axes, result: Result) -> None:
+    """The best value so far, and the population's median, over the generations."""
+    generation, best, median, violation = map(np.array, result.logbook.select("gen", "best", "median", "violation"))
+    marker = "o" if len(generation) == 1 else None
+    axes.plot(generation, median, color=FAINT, linewidth=1, marker=marker, label="population's median")
+    for shown, style, name in ((violation == 0, "-", "best so far"), (violation > 0, ":", "best so far, infeasible")):
+        if shown.any():
+            axes.step(generation[shown], best[shown], style, where="post", color=MAIN, marker=marker, label=name, lw=2)
+    if result.bound is not None:
+        axes.axhline(result.bound, color=ACCENT, linestyle="--", linewidth=1.2, label="proved bound")
+    axes.set(title="Convergence", xlabel="generation", ylabel=label(next(iter(result.best.objectives))))
+    axes.locator_params(axis="x", integer=True, nbins=6)
+    axes.yaxis.set_major_formatter("{x:,.12g}")
+    axes.legend(frameon=False)
+
+
+def cost_parts(axes: Axes, result: Result) -> None:
+    """The parts of the cost that decisions can move. The fixed part would dwarf them, so it is only named."""
+    parts = result.best.cost_parts
+    moving = sorted((name for name in parts if name != FIXED), key=parts.__getitem__, reverse=True)
+    costs = [parts[name] for name in moving]
+    form = "{:,.0f}" if max(costs, default=0) >= 1000 else "{:,.4g}"
+    named_bars(axes, [label(name) for name in moving], costs, [MAIN] * len(moving), form)
+    note = f"\n(a further {number(parts[FIXED], 0)} is the same for every plan)" if FIXED in parts else ""
+    axes.set(title="Cost in parts", xlabel=f"cost{note}")

@@ -1,0 +1,32 @@
+"""The colours and the chart parts that all pictures share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAIN, ACCENT, FAINT = "#2b6ca3", "#d9772b", "#a9b4bf"
+MOST_BARS = 26
+_LONGEST_NAME = 28
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as a formula."""
+    return text.replace("$", r"\$")
+
+
+def named_bars(axes: Axes, names: Sequence[str], values: Sequence[float], colours: Sequence[str], form: str) -> None:
+    """Level bars from the top down, each with its name and its value."""
+    bars = axes.barh(range(len(names)), values, color=colours, height=0.7)
+    size = "medium" if len(names) <= MOST_BARS // 2 else "small"
+    axes.bar_label(bars, [form.format(value) for value in values], padding=3, fontsize=size)
+    short = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]
+    axes.set_yticks(range(len(names)), [literal(name) for name in short], fontsize=size)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.margins(x=0.25)
+    axes.locator_params(axis="x", nbins=4)
+    axes.xaxis.set_major_formatter("{x:,.12g}")

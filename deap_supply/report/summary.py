@@ -1,0 +1,130 @@
+"""What a summary says, whichever way it is then shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import floor, isfinite, log10
+from typing import TYPE_CHECKING, NamedTuple
+
+from deap_supply.tables.book import PARAMETERS, Columns
+from deap_supply.tables.memory import name_value_columns
+
+if TYPE_CHECKING:
+    from deap_supply.models.solution import Solution
+    from deap_supply.result import Result
+
+# The name of the cost part that is the same for every plan.
+FIXED = "fixed"
+MOST_ROWS = 20
+
+
+class Block(NamedTuple):
+    """A table with every cell as text, cut to a length that can be read."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    rows_left_out: int
+
+
+class Summary(NamedTuple):
+    title: str
+    facts: list[tuple[str, str]]
+    blocks: list[Block]
+    feasible: bool = True
+
+
+def label(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def number(value: float, decimals: int = 3) -> str:
+    """With `decimals`, or with as many more as show three digits of a small number."""
+    if value and isfinite(value):
+        decimals = max(decimals, min(12, 2 - floor(log10(abs(value)))))
+    return f"{value:,.{decimals}f}"
+
+
+def block(title: str, columns: Columns) -> Block:
+    length = len(next(iter(columns.values())))
+    texts = [_texts(values[:MOST_ROWS], mixed=name == "value") for name, values in columns.items()]
+    if list(columns) == ["name", "value"]:
+        texts[0] = [label(name) for name in texts[0]]
+    numeric = [not any(isinstance(value, str) for value in values[:MOST_ROWS]) for values in columns.values()]
+    rows = [list(row) for row in zip(*texts, strict=True)]
+    return Block(label(title), [label(name) for name in columns], rows, numeric, max(0, length - MOST_ROWS))
+
+
+def summarise_solution(solution: Solution) -> Summary:
+    facts = [
+        (label(name), number(value) if isfinite(value) else "infinite") for name, value in solution.objectives.items()
+    ]
+    broken = len(solution.violations)
+    facts.append(("feasible", f"NO: {broken:,} violation{'s' * (broken > 1)}" if broken else "yes"))
+    sheets = solution.plan_sheets()
+    sheets.pop(PARAMETERS, None)
+    decisions = solution.plan.parameters.to_dict() | solution.figures
+    blocks = [block("violations", solution.audit_sheets()["violations"])] if broken else []
+    blocks += [block("plan", name_value_columns(decisions))] if decisions else []
+    blocks += [block(name, columns) for name, columns in sheets.items()]
+    blocks += [_cost_block(solution.cost_parts)] if solution.cost_parts else []
+    return Summary(f"{solution.plan.model}: audit of a plan", facts, blocks, solution.feasible)
+
+
+def summarise_result(result: Result) -> Summary:
+    best = summarise_solution(result.best)
+    method = result.method + (f" (edited: {', '.join(result.edits)})" if result.edits else "")
+    title = f"{result.problem.model}: {method}" + (f", seed {result.seed}" if result.settings else "")
+    facts = [*best.facts, *_bound_facts(result), ("search", _effort(result))]
+    return best._replace(title=title if best.feasible else f"{title}: no feasible plan found", facts=facts)
+
+
+def _bound_facts(result: Result) -> list[tuple[str, str]]:
+    if result.bound is None:
+        return [("bound", "none: evaluate was changed" if result.own_objective else "not computed")]
+    facts = [("bound", number(result.bound))]
+    if result.optimal:
+        facts.append(("gap", "0%, proved optimal"))
+    elif result.gap is not None:
+        base = " of the cost that decisions can move" if FIXED in result.best.cost_parts else ""
+        facts.append(("gap", f"at most {number(100 * result.gap, 2)}%{base}"))
+    if result.better:
+        facts.append(
+            ("note", f"the bound's work found a better plan, {number(result.better.value)}: use --method milp")
+        )
+    return facts
+
+
+def _effort(result: Result) -> str:
+    work = f"{result.seconds:,.2f} s"
+    if result.settings:
+        work = f"{result.evaluations:,} evaluations in {max(0, len(result.logbook) - 1):,} generations, {work}"
+    return f"{work}; ended: {result.stopped_by}"
+
+
+def _cost_block(parts: Mapping[str, float]) -> Block:
+    moving = {name: cost for name, cost in parts.items() if name != FIXED}
+    total = sum(moving.values())
+    has_shares = isfinite(total) and total > 0
+    rows = [[label(name), number(cost), f"{cost / total:.1%}" if has_shares else ""] for name, cost in moving.items()]
+    if FIXED in parts:
+        rows.append(["all that decisions can move", number(total), "100.0%" if has_shares else ""])
+        rows.append(["fixed: the same for every plan", number(parts[FIXED]), ""])
+    return Block("cost", ["part", "cost", "share"], rows, [False, True, True], 0)
+
+
+def _texts(values: list[object], mixed: bool) -> list[str]:
+    """One column's cells. Its numbers line up, unless they are `mixed` things that only share the column."""
+    any_fraction = any(isinstance(value, float) and value % 1 for value in values)
+
+    def text(value: object) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
+        if not isinstance(value, int | float):
+            return "" if value is None else str(value)
+        if value % 1 == 0 and (mixed or not any_fraction):
+            return f"{value:,.0f}"
+        return number(value, 2) if abs(value) < 0.1 else f"{value:,.2f}"
+
+    return [text(value) for value in values]

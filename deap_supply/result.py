@@ -1,0 +1,164 @@
+"""What `solve` gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from deap import tools
+
+from deap_supply import __version__
+from deap_supply.errors import InputError, unknown
+from deap_supply.evolution import Settings
+from deap_supply.models import Problem, Solution, registry
+from deap_supply.report.html import summary_html
+from deap_supply.report.summary import summarise_result
+from deap_supply.report.terminal import summary_text
+from deap_supply.tables.book import PARAMETERS, Columns
+from deap_supply.tables.columns import plain
+from deap_supply.tables.files import (
+    TABLE_FORMATS,
+    PathLike,
+    check_folder,
+    check_target,
+    format_of,
+    staged,
+    write_tables,
+)
+from deap_supply.tables.memory import name_value_columns, to_frames
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PICTURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+def check_output(path: Path, problem: Problem, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path that a result of this problem cannot be saved to."""
+    check_target(path, TABLE_FORMATS + PICTURE_FORMATS, [*inputs, *([problem.source] if problem.source else [])])
+    check_folder(path, ["summary", PARAMETERS, *problem.plan_type.table_types(), "cost_parts", "violations"])
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The audited answer of one run.
+
+    seconds: of search alone; loading, compiling and the bound come on top.
+    bound: a value of the objective that no plan can beat, if one was proved.
+    better: a better plan that the work on the bound came across, if it did.
+    edits: the toolbox's operators that the user changed.
+    own_objective: whether the objective and the constraints are the user's and not only the model's.
+    """
+
+    problem: Problem
+    method: str
+    seed: int
+    solutions: list[Solution]
+    seconds: float
+    stopped_by: str
+    evaluations: int = 0
+    logbook: tools.Logbook = field(default_factory=tools.Logbook)
+    settings: Settings | None = None
+    bound: float | None = None
+    better: Solution | None = None
+    edits: tuple[str, ...] = ()
+    own_objective: bool = False
+
+    @property
+    def best(self) -> Solution:
+        return self.solutions[0]
+
+    @property
+    def gap(self) -> float | None:
+        """How far at most the plan lies from the optimum, as a fraction. None without a bound or a feasible plan."""
+        return self.problem.gap(self.best, self.bound) if self.bound is not None and self.best.feasible else None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the best plan meets the bound."""
+        return self.gap == 0
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables of the saved workbook, as DataFrames."""
+        return to_frames(self._sheets())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return self._headline() | {
+            "settings": asdict(self.settings) if self.settings else None,
+            "edits": list(self.edits),
+            "parameters": self.problem.parameters.to_dict(),
+            "solutions": [solution.to_dict() for solution in self.solutions],
+        }
+
+    def plot(self, *names: str) -> Figure:
+        """A figure with the plots named, or with all: "convergence", "costs", and those of the model."""
+        from matplotlib import pyplot
+
+        from deap_supply.report import plots
+
+        panels = self._panels()
+        if strangers := [name for name in names if name not in panels]:
+            raise InputError(unknown("plot", strangers[0], panels))
+        figure = pyplot.figure(FigureClass=plots.NotebookFigure)
+        return plots.draw(figure, self, {name: panels[name] for name in names or panels})
+
+    def save(self, path: PathLike) -> None:
+        """Write .json, .xlsx, .png, .svg, .pdf, or, for a name without an ending, a folder of CSV files."""
+        path = Path(path)
+        check_output(path, self.problem)
+        if format_of(path) not in PICTURE_FORMATS:
+            write_tables(path, self.to_dict(), self._sheets())
+            return
+        from deap_supply.report import plots
+
+        figure = plots.draw(plots.NotebookFigure(), self, self._panels())
+        with staged(path) as draft:
+            figure.savefig(draft, dpi=130)
+
+    def _headline(self) -> dict[str, Any]:
+        return self.problem.stamp() | {
+            "method": self.method,
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            "seconds": round(self.seconds, 4),
+            "stopped_by": self.stopped_by,
+            "bound": self.bound,
+            "gap": self.gap,
+            "optimal": self.optimal,
+            "release": __version__,
+        }
+
+    def _sheets(self) -> dict[str, Columns]:
+        best = self.best
+        summary = best.objectives | {"feasible": best.feasible} | self._headline() | best.figures
+        summary_sheet = name_value_columns({name: plain(value) for name, value in summary.items()})
+        plan_sheets = best.plan_sheets() | {PARAMETERS: best.plan.stamped_sheets()[PARAMETERS]}
+        return {"summary": summary_sheet} | plan_sheets | best.audit_sheets()
+
+    def _panels(self) -> dict[str, Callable[[Axes], None]]:
+        from deap_supply.report import plots
+
+        panels: dict[str, Callable[[Axes], None]] = {}
+        if self.logbook:
+            panels["convergence"] = partial(plots.convergence, result=self)
+        if self.best.cost_parts:
+            panels["costs"] = partial(plots.cost_parts, result=self)
+        for name, plot in registry.find(self.problem.model).plots.items():
+            panels[name] = partial(self._draw_own, plot)
+        return panels
+
+    def _draw_own(self, plot: Callable[[Axes, Any, Solution], None], axes: Axes) -> None:
+        plot(axes, self.problem, self.best)
+
+    def __repr__(self) -> str:
+        return summary_text(summarise_result(self))
+
+    def _repr_html_(self) -> str:
+        return summary_html(summarise_result(self))

@@ -1,0 +1,181 @@
+"""Running a method on a problem, auditing its answer, and bounding it."""
+
+import secrets
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
+from os import PathLike
+from typing import TypeAlias
+
+from deap import base
+
+from deap_supply.errors import InputError, InputWarning, shown
+from deap_supply.evolution import Individual, Score, Settings, evolve
+from deap_supply.evolution.kernels import search_clock
+from deap_supply.evolution.seeding import seeded
+from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.models import Model, Plan, Problem, Solution, Violation, registry
+from deap_supply.models.model import MILP, Provenance
+from deap_supply.models.problem import PlanLike
+from deap_supply.report.progress import progress_bar
+from deap_supply.result import Result
+
+Start: TypeAlias = PlanLike | Result | Individual
+
+BOUND_SECONDS = 5.0
+MILP_SECONDS = 60.0
+
+
+def solve(
+    problem: Problem,
+    method: str | None = None,
+    *,
+    toolbox: base.Toolbox | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    bound: bool = True,
+    progress: bool | None = None,
+    start: Start | Sequence[Start] | None = None,
+) -> Result:
+    """Search for the best plan, audit it, and bound how far from the optimum it can be.
+
+    method: "tuned" (the default), "paper", "milp", or another that the model has.
+    toolbox: one to run in place of the method's own, edited as you like.
+    seed: fixes the run. Without one, a new one is drawn; `result.seed` has it.
+    time_limit, generations, stall: the run ends at the first of those given. With none, the method's own applies.
+    target: also end once a feasible plan is this good.
+    population, crossover_rate, mutation_rate: override `toolbox.settings`.
+    bound: whether to spend up to 5 s more on a bound. There is none when `evaluate` was changed.
+    progress: whether to show a bar; by default, only in a terminal or a notebook.
+    start: a plan, result, file or individual to start from, or a list of them. The answer is never worse.
+
+    Ctrl-C returns the best plan so far.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"solve needs a problem, as deap_supply.load(...) gives, not {shown(problem)}")
+    if seed is not None and not isinstance(seed, Integral):
+        raise InputError(f"seed: {shown(seed)} is not a whole number")
+    seed = secrets.randbelow(1_000_000) if seed is None else int(seed)
+    model = registry.find(problem.model)
+    starts = _starts(problem, start)
+    choices = {
+        "generations": generations,
+        "stall": stall,
+        "target": target,
+        "population": population,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+    }
+    if method == MILP and model.milp and toolbox is None:
+        if unused := [name for name, value in choices.items() if value is not None]:
+            warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
+        return _programmed(model, problem, seed, Settings(time_limit=time_limit).time_limit or MILP_SECONDS, starts)
+
+    if toolbox is None:
+        with seeded(seed):  # a method may draw numbers as it is set up
+            toolbox = model.toolbox(problem, method)
+    provenance = _provenance(problem, method, toolbox)
+    settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
+    result = _evolved(problem, toolbox, provenance, settings, seed, starts, progress)
+    if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
+        return _bounded(model, result)
+    return result
+
+
+def _starts(problem: Problem, start: Start | Sequence[Start] | None) -> list[Plan | Individual]:
+    if start is None:
+        return []
+    if isinstance(start, Individual):
+        return [start]
+    if isinstance(start, Result):
+        return _starts(problem, start.solutions)
+    if isinstance(start, Plan | Solution | Mapping | str | PathLike):
+        return list(problem.read_plans(start))
+    return [each for item in start for each in _starts(problem, item)]  # a list, or DEAP's HallOfFame
+
+
+def _provenance(problem: Problem, method: str | None, toolbox: base.Toolbox) -> Provenance | None:
+    provenance: Provenance | None = getattr(toolbox, "provenance", None)
+    if provenance and provenance.problem != problem:
+        raise InputError("the toolbox was made for another problem; make a new one from this problem")
+    if provenance and method not in (None, provenance.method):
+        raise InputError(f"the method is {method!r}, but the toolbox was made for {provenance.method!r}")
+    return provenance
+
+
+def _evolved(
+    problem: Problem,
+    toolbox: base.Toolbox,
+    provenance: Provenance | None,
+    settings: Settings,
+    seed: int,
+    starts: list[Plan | Individual],
+    progress: bool | None,
+) -> Result:
+    edits = provenance.edits(toolbox) if provenance else ()
+    own_objective = provenance is None or "evaluate" in edits
+    with seeded(seed), progress_bar(settings, progress) as watch:
+        starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
+        run = evolve(toolbox, settings, starters, verify_improve=own_objective or "improve" in edits, watch=watch)
+        solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
+        if own_objective:
+            solutions = [_as_evaluated(problem, *pair) for pair in zip(solutions, run.hall, strict=True)]
+    return Result(
+        problem=problem,
+        method=provenance.method if provenance else "custom",
+        seed=seed,
+        solutions=solutions,
+        seconds=run.seconds,
+        stopped_by=run.stopped_by,
+        evaluations=run.evaluations,
+        logbook=run.logbook,
+        settings=settings,
+        edits=edits,
+        own_objective=own_objective,
+    )
+
+
+def _as_evaluated(problem: Problem, audited: Solution, individual: Individual) -> Solution:
+    """The model's audit, with the objective, the constraints and the extra costs of the user's `evaluate`."""
+    score = Score.of(individual.fitness.values, like=individual.fitness.values)
+    seen = {violation.constraint for violation in audited.violations}
+    broken = [Violation(name, "plan", amount) for name, amount in score.violations if name not in seen]
+    parts = dict(audited.cost_parts)
+    for name, cost in score.extra_costs:
+        parts[name] = parts.get(name, 0.0) + cost
+    unexplained = problem.worse_by(score[0], audited.value) - sum(cost for _, cost in score.extra_costs)
+    if parts and abs(unexplained) > 1e-9 * abs(audited.value):
+        parts["changed_evaluate"] = unexplained
+    objectives = dict(zip(audited.objectives, map(float, score), strict=False))
+    return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)
+
+
+def _bounded(model: Model, result: Result) -> Result:
+    if model.milp is None:
+        return result
+    problem, best = result.problem, result.best
+    try:
+        proof = model.milp(problem, BOUND_SECONDS, best.plan if best.feasible else None)
+        rival = problem.check(proof.plan)
+    except KeyboardInterrupt:
+        return result
+    is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
+    return replace(result, bound=proof.bound, better=rival if is_better else None)
+
+
+def _programmed(model: Model, problem: Problem, seed: int, seconds: float, starts: list[Plan | Individual]) -> Result:
+    assert model.milp is not None
+    plans = [start if isinstance(start, Plan) else model.toolbox(problem).decode(start) for start in starts]
+    feasible = [solution for solution in map(problem.check, plans) if solution.feasible]
+    known = min(feasible, key=lambda solution: problem.worse_by(solution.value, 0.0)).plan if feasible else None
+    started = search_clock()
+    proof = model.milp(problem, seconds, known)
+    seconds = search_clock() - started
+    return Result(problem, MILP, seed, [problem.check(proof.plan)], seconds, proof.stopped_by, bound=proof.bound)

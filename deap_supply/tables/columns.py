@@ -1,0 +1,178 @@
+"""The kinds of column: what each accepts from a cell, and what it means."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeAlias, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deap_supply.errors import shown, unknown
+
+if TYPE_CHECKING:
+    from deap_supply.tables.table import Record, Table
+
+Floats: TypeAlias = NDArray[np.float64]
+One = TypeVar("One")
+Many = TypeVar("Many")
+
+# Past this a float no longer counts single units.
+LARGEST = 1e15
+
+# Stricter than float(), which also takes "nan", "inf" and "1_000".
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class CellError(ValueError):
+    """What is wrong with one cell; whoever reads the table adds the place."""
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def plain(value: object) -> object:
+    """A value as files hold it: a whole number without its ".0", and None for what is not finite."""
+    if not isinstance(value, float):
+        return value
+    if not math.isfinite(value):
+        return None
+    return int(value) if value.is_integer() and abs(value) <= LARGEST else float(value)
+
+
+@dataclass(eq=False)
+class Column(Generic[One, Many]):
+    """A declared column. It reads as one value on a `Record`, and as all its values on a `Table`.
+
+    A column without a default is required.
+    """
+
+    meaning: str
+    unit: str = ""
+    default: One | None = field(default=None, kw_only=True)
+
+    def read(self, cell: object) -> One:
+        """The value of a cell that is not blank."""
+        raise NotImplementedError
+
+    def pack(self, values: Sequence[One]) -> Any:
+        """The column's values in the form that a table keeps them, which cannot be changed."""
+        return tuple(values)
+
+    def accepts(self) -> str:
+        """The allowed values, in words."""
+        raise NotImplementedError
+
+    if TYPE_CHECKING:  # At run time an instance's own attribute hides the declaration.
+
+        @overload
+        def __get__(self, instance: None, owner: type) -> Self: ...
+        @overload
+        def __get__(self, instance: Record, owner: type) -> One: ...
+        @overload
+        def __get__(self, instance: Table, owner: type) -> Many: ...
+        def __get__(self, instance: object, owner: type) -> Any: ...
+
+
+@dataclass(eq=False)
+class Text(Column[str, tuple[str, ...]]):
+    """Free text, or one of `choices`."""
+
+    choices: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def read(self, cell: object) -> str:
+        # Spreadsheets turn a name such as 1 into a number.
+        text = plain(cell)
+        if isinstance(text, bool) or not isinstance(text, str | int | float):
+            raise CellError(f"{shown(cell)} is not text")
+        text = str(text).strip()
+        if _UNPRINTABLE.search(text):
+            raise CellError(f"{shown(text)} holds a line break or another control character")
+        if self.choices and text not in self.choices:
+            raise CellError(unknown("value", text, self.choices))
+        return text
+
+    def accepts(self) -> str:
+        return " or ".join(self.choices) or "text"
+
+
+@dataclass(eq=False)
+class Key(Text):
+    """A name that identifies the row. With `of`, it must be one that the table of that name lists."""
+
+    of: str | None = field(default=None, kw_only=True)
+
+    def accepts(self) -> str:
+        return f"a name from `{self.of}`" if self.of else "a name"
+
+
+@dataclass(eq=False, kw_only=True)
+class _Numeric(Column[One, Floats]):
+    above: float | None = None
+    at_least: float = 0.0
+    at_most: float = LARGEST
+
+    def _number(self, cell: object) -> float:
+        is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+        if not is_number and not (isinstance(cell, str) and _NUMBER.fullmatch(cell.strip())):
+            raise CellError(f"{shown(cell)} is not a number")
+        value = float(str(cell))  # through text, so that a huge integer becomes inf and does not raise
+        if not math.isfinite(value):
+            raise CellError(f"{shown(cell)} is not a finite number")
+        if self.above is not None and value <= self.above:
+            raise CellError(f"{shown(value)} must be greater than {self.above:g}")
+        if value < self.at_least:
+            raise CellError(f"{shown(value)} must be at least {self.at_least:g}")
+        if value > self.at_most:
+            raise CellError(f"{shown(value)} must be at most {self.at_most:g}")
+        return value
+
+    def pack(self, values: Sequence[One]) -> Floats:
+        packed = np.array(values, dtype=np.float64)
+        packed.flags.writeable = False
+        return packed
+
+    def accepts(self) -> str:
+        lowest = f"≥ {self.at_least:g}" if self.above is None else f"> {self.above:g}"
+        return f"{lowest}, ≤ {self.at_most:g}" if self.at_most < LARGEST else lowest
+
+
+class Number(_Numeric[float]):
+    """A real number, by default not negative."""
+
+    def read(self, cell: object) -> float:
+        return self._number(cell)
+
+
+class Whole(_Numeric[int]):
+    """A whole number, by default not negative."""
+
+    def read(self, cell: object) -> int:
+        value = self._number(cell)
+        if not value.is_integer():
+            raise CellError(f"{shown(value)} is not a whole number")
+        return int(value)
+
+    def accepts(self) -> str:
+        return f"whole, {super().accepts()}"
+
+
+class Flag(Column[bool, tuple[bool, ...]]):
+    """True or false."""
+
+    def read(self, cell: object) -> bool:
+        flag = _FLAGS.get(str(plain(cell)).strip().lower())
+        if flag is None:
+            raise CellError(f"{shown(cell)} is neither true nor false")
+        return flag
+
+    def accepts(self) -> str:
+        return "true or false"

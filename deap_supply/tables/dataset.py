@@ -1,0 +1,96 @@
+"""Parameters and named tables that belong together: the shape of every problem and every plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
+
+from deap_supply.errors import InputError
+from deap_supply.tables.book import PARAMETERS, Book, Columns
+from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames, to_rows
+from deap_supply.tables.table import Frozen, Record, Table
+from deap_supply.tables.validate import Validator
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Dataset(Frozen):
+    """A subclass declares its tables by annotation, as in `parameters: Parameters` and `vendors: Vendors`.
+
+    The constructor takes each table as a DataFrame or a list of rows, and the parameters as a dict.
+    """
+
+    parameters: Record
+
+    def __init__(self, **tables: object) -> None:
+        self._fill(read_mapping(tables), {}, warn=True)
+
+    @classmethod
+    def from_book(cls, book: Book, listed: Mapping[str, Table] | None = None, warn: bool = True) -> Self:
+        """Validate what was read. `listed` are other tables that its keys refer to."""
+        dataset = cls.__new__(cls)
+        dataset._fill(book, listed or {}, warn)
+        return dataset
+
+    @classmethod
+    def assemble(cls, **tables: Record | Table) -> Self:
+        """Join tables that are known to be right, without checks: decoding does this for every individual."""
+        dataset = cls.__new__(cls)
+        vars(dataset).update({PARAMETERS: Record()}, **tables)
+        return dataset
+
+    @classmethod
+    def record_type(cls) -> type[Record]:
+        return cast(type[Record], cls._declared()[PARAMETERS])
+
+    @classmethod
+    def table_types(cls) -> dict[str, type[Table]]:
+        return {name: kind for name, kind in cls._declared().items() if issubclass(kind, Table)}
+
+    @classmethod
+    @cache
+    def _declared(cls) -> dict[str, type]:
+        return {name: hint for name, hint in get_type_hints(cls).items() if isinstance(hint, type)}
+
+    def faults(self) -> Iterable[str]:
+        """What is wrong between cells that are each right by themselves. A subclass overrides this."""
+        return ()
+
+    def named_tables(self) -> dict[str, Table]:
+        return {name: getattr(self, name) for name in self.table_types()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        parameters = {PARAMETERS: self.parameters.to_dict()} if self.parameters.columns else {}
+        return parameters | {name: to_rows(table.to_columns()) for name, table in self.named_tables().items()}
+
+    def to_sheets(self) -> dict[str, Columns]:
+        """The tables as a workbook has them, with the parameters as a table of `name` and `value`."""
+        parameters = {PARAMETERS: name_value_columns(self.parameters.to_dict())} if self.parameters.columns else {}
+        return parameters | {name: table.to_columns() for name, table in self.named_tables().items()}
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """A copy of each table as a DataFrame."""
+        return to_frames(self.to_sheets())
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is type(self) and self.to_dict() == other.to_dict())
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def _fill(self, book: Book, listed: Mapping[str, Table], warn: bool) -> None:
+        book.check_format()
+        validator = Validator(book, listed)
+        kinds = self.table_types()
+        strangers = [name for name in book.sheets if name not in kinds]
+        vars(self)[PARAMETERS] = validator.record(self.record_type())
+        vars(self).update({name: validator.table(name, kind, strangers) for name, kind in kinds.items()})
+        if faults := validator.faults or list(self.faults()):
+            raise InputError(*faults)
+        if warn:
+            validator.ignore(book.source, "table", strangers, [name for name in kinds if name not in book.sheets])
+            validator.warn()

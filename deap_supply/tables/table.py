@@ -1,0 +1,85 @@
+"""Declared tables. A subclass lists its columns as attributes; an instance holds their values and cannot change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deap_supply.tables.book import Columns, Origin
+from deap_supply.tables.columns import Column, Key, plain
+
+
+class Frozen:
+    """Refuses assignment, so that data stays valid and toolboxes made from it stay in step with it."""
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{name} cannot be changed in place; problem.replace(...) makes a changed copy")
+
+
+class _Declared(Frozen):
+    columns: ClassVar[dict[str, Column[Any, Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls.columns = cls.columns | {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
+
+
+class Record(_Declared):
+    """Single named values: the `parameters` of a problem or a plan."""
+
+    _places: Mapping[str, str]
+
+    def __init__(self, places: Mapping[str, str] | None = None, /, **values: object) -> None:
+        vars(self).update({name: values.get(name, kind.default) for name, kind in self.columns.items()})
+        vars(self)["_places"] = places or {}
+
+    def place(self, name: str) -> str:
+        """Where the value came from, to start a message with."""
+        return self._places.get(name, f"parameter {name}")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: plain(getattr(self, name)) for name in self.columns}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.to_dict().items())})"
+
+
+class Table(_Declared):
+    """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty."""
+
+    optional: ClassVar[bool] = False
+    _origin: Origin | None
+
+    def __init__(self, origin: Origin | None = None, /, **values: Any) -> None:
+        vars(self).update({name: kind.pack(values[name]) for name, kind in self.columns.items()})
+        vars(self)["_origin"] = origin
+
+    @classmethod
+    def key_columns(cls) -> dict[str, Key]:
+        return {name: kind for name, kind in cls.columns.items() if isinstance(kind, Key)}
+
+    def __len__(self) -> int:
+        return len(getattr(self, next(iter(self.columns))))
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        """The row of each name, in a table with one key."""
+        (key,) = self.key_columns()
+        return {name: row for row, name in enumerate(getattr(self, key))}
+
+    def rows_of(self, names: Iterable[str]) -> NDArray[np.intp]:
+        return np.array([self.row_of[name] for name in names], dtype=np.intp)
+
+    def place(self, row: int, column: str) -> str:
+        """Where a value came from, to start a message with."""
+        origin = self._origin or Origin(type(self).__name__.lower(), range(1, len(self) + 1))
+        return origin.cell(row, column, [getattr(self, key)[row] for key in self.key_columns()])
+
+    def to_columns(self) -> Columns:
+        return {name: [plain(value) for value in getattr(self, name)] for name in self.columns}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.columns)}>"

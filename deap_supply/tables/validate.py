@@ -1,0 +1,158 @@
+"""Turning cells into declared tables, with every fault told by its place."""
+
+import warnings
+from collections.abc import Collection, Iterable, Mapping
+from itertools import product
+from typing import Any
+
+from deap_supply.errors import InputWarning, nearest, unknown
+from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet
+from deap_supply.tables.columns import CellError, Column, is_blank
+from deap_supply.tables.table import Record, Table
+
+_ABOUT_THE_FILE = ("model", "format")
+# Looking for the nearest name is slow, and only the first faults are shown.
+_MOST_SUGGESTIONS = 10
+
+
+class Validator:
+    """Reads a book's tables one by one and collects their `faults`.
+
+    `listed` holds the tables whose names a `Key(of=...)` may refer to; each table that reads well joins them.
+    """
+
+    def __init__(self, book: Book, listed: Mapping[str, Table]) -> None:
+        self.book = book
+        self.listed = dict(listed)
+        self.faults: list[str] = []
+        self._ignored: list[str] = []
+
+    def record(self, kind: type[Record]) -> Record:
+        entries = {name: entry for name, entry in self.book.entries.items() if name not in _ABOUT_THE_FILE}
+        strangers = [name for name in entries if name not in kind.columns]
+        self.faults += [f"{entries[name].place}: {unknown('parameter', name, kind.columns)}" for name in strangers]
+        misspelt = {nearest(name, kind.columns) for name in strangers}
+        required = [name for name, column in kind.columns.items() if column.default is None]
+        if required and not entries:
+            self._missing(self.book.source, "table", PARAMETERS, self.book.sheets, f"needs {', '.join(required)}")
+            return kind()
+        for name in required:
+            if name not in entries and name not in misspelt:
+                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, (), _is(kind.columns[name]))
+        values = {}
+        for name in (name for name in entries if name in kind.columns):
+            try:
+                values[name] = _value(kind.columns[name], entries[name].cell)
+            except CellError as error:
+                self.faults.append(f"{entries[name].place}: {error}")
+        return kind({name: entry.place for name, entry in entries.items()}, **values)
+
+    def table(self, name: str, kind: type[Table], strangers: Collection[str]) -> Table | None:
+        """The table, or None where it has faults. `strangers` are the book's tables that nothing declares."""
+        before = len(self.faults)
+        sheet = self.book.sheets.get(name)
+        if sheet is None or not sheet.origin.row_numbers:
+            if kind.optional:
+                return kind(**dict.fromkeys(kind.columns, ()))
+            if sheet is None:
+                self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.columns)}")
+            else:
+                self.faults.append(f"{sheet.origin.place}: the table has no rows")
+            return None
+        self._check_header(kind, sheet)
+        if len(self.faults) > before:
+            return None
+        values = self._values(kind, sheet)
+        self._check_keys(kind, sheet.origin, values)
+        if len(self.faults) > before:
+            return None
+        origin, values = self._spread(kind, sheet.origin, values)
+        self.listed[name] = kind(origin, **values)
+        return self.listed[name]
+
+    def ignore(self, place: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
+        for name in names:
+            match = nearest(name, known)
+            self._ignored.append(
+                f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
+            )
+
+    def warn(self) -> None:
+        for message in self._ignored:
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _missing(self, place: str, kind: str, name: str, strangers: Iterable[str], note: str) -> None:
+        match = nearest(name, strangers)
+        self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
+
+    def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
+        self.faults += sheet.faults
+        strangers = [name for name in sheet.columns if name not in kind.columns]
+        absent = [name for name in kind.columns if name not in sheet.columns]
+        spreadable = [name for name, key in kind.key_columns().items() if key.of in self.listed]
+        for name in absent:
+            # A misspelt key column must not pass for one that was left out to mean "all".
+            left_out_for_all = name in spreadable and not nearest(name, strangers)
+            if kind.columns[name].default is None and not left_out_for_all:
+                self._missing(sheet.origin.place, "column", name, strangers, _is(kind.columns[name]))
+        self.ignore(sheet.origin.place, "column", strangers, absent)
+
+    def _values(self, kind: type[Table], sheet: Sheet) -> Columns:
+        keys = [name for name in kind.key_columns() if name in sheet.columns]
+        values: Columns = {}
+        for name in keys + [name for name in kind.columns if name not in kind.key_columns()]:
+            column, read = kind.columns[name], []
+            for row, cell in enumerate(sheet.columns.get(name) or [None] * len(sheet.origin.row_numbers)):
+                try:
+                    read.append(_value(column, cell))
+                except CellError as error:
+                    names = [values[key][row] for key in keys if key in values and values[key][row]]
+                    self.faults.append(f"{sheet.origin.cell(row, name, names)}: {error}")
+                    read.append(None)
+            values[name] = read
+        return values
+
+    def _check_keys(self, kind: type[Table], origin: Origin, values: Columns) -> None:
+        keys = {name: key for name, key in kind.key_columns().items() if name in values}
+        for name, key in keys.items():
+            if key.of in self.listed:
+                self._check_listed(origin, name, values[name], self.listed[key.of].row_of)
+        first_row: dict[tuple[str, ...], int] = {}
+        for row in range(len(origin.row_numbers)):
+            names = tuple(values[name][row] for name in keys)
+            if None not in names and first_row.setdefault(names, row) != row:
+                what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
+                what = what or f"every {' and '.join(kind.key_columns())}"
+                earlier = origin.row_numbers[first_row[names]]
+                self.faults.append(f"{origin.row(row)}: duplicate of row {earlier}; both are for {what}")
+
+    def _check_listed(self, origin: Origin, column: str, names: list[str | None], known: Collection[str]) -> None:
+        for row, name in enumerate(names):
+            if name is not None and name not in known:
+                candidates = known if len(self.faults) < _MOST_SUGGESTIONS else ()
+                self.faults.append(f"{origin.cell(row, column)}: {unknown(column, name, candidates)}")
+
+    def _spread(self, kind: type[Table], origin: Origin, values: Columns) -> tuple[Origin, Columns]:
+        """Apply each row to every value of the key columns that were left out."""
+        absent = {
+            name: self.listed[str(key.of)].row_of for name, key in kind.key_columns().items() if name not in values
+        }
+        if not absent:
+            return origin, values
+        combinations = list(product(*absent.values()))
+        spread = {name: [value for value in column for _ in combinations] for name, column in values.items()}
+        for index, name in enumerate(absent):
+            spread[name] = [names[index] for names in combinations] * len(origin.row_numbers)
+        return Origin(origin.place, [number for number in origin.row_numbers for _ in combinations]), spread
+
+
+def _value(column: Column[Any, Any], cell: object) -> Any:
+    if not is_blank(cell):
+        return column.read(cell)
+    if column.default is None:
+        raise CellError("the value is missing")
+    return column.default
+
+
+def _is(column: Column[Any, Any]) -> str:
+    return f"is {column.meaning}"

@@ -27,7 +27,7 @@ def best_distinct(individuals: Sequence[Individual], k: int) -> list[Individual]
     firsts: dict[Any, Individual] = {}
     copies = []
     # Reversed, so that a child wins a tie with its parent and the search can drift across a plateau.
-    for individual in sorted(individuals[::-1], key=lambda other: other.fitness.wvalues, reverse=True):
+    for individual in reversed(sorted(individuals, key=lambda other: other.fitness.wvalues)):  # noqa: C413
         key = (individual.fitness.wvalues, individual.fitness.values)
         if key in firsts:
             copies.append(individual)

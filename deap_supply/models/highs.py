@@ -12,15 +12,15 @@ from typing import Any
 _STDOUT = 1
 
 
-def solve_milp(costs: Any, seconds: float, **model: Any) -> Any:
-    """`scipy.optimize.milp`, run to a gap of zero or for `seconds`."""
+def solve_milp(costs: Any, seconds: float, gap: float = 0.0, **model: Any) -> Any:
+    """`scipy.optimize.milp`, run to a relative `gap` or for `seconds`."""
     from scipy.optimize import milp
 
     answer: Future[Any] = Future()
 
     def work() -> None:
         try:
-            answer.set_result(milp(costs, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0}))
+            answer.set_result(milp(costs, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": gap}))
         except Exception as error:
             answer.set_exception(error)
 

@@ -15,6 +15,9 @@ from deap_supply.tables.memory import read_mapping
 
 PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
 
+# A smaller gap than this is within the errors of floats and of HiGHS.
+NO_GAP = 1e-9
+
 
 class Problem(Stored):
     """A model's subclass declares its tables and objectives, and writes `audit`. A problem cannot be changed."""
@@ -58,7 +61,7 @@ class Problem(Stored):
     def gap(self, solution: Solution, reference: float) -> float:
         """By what fraction a solution falls short of a bound or a rival; 0 if by no more than rounding errors."""
         short, base = self.worse_by(solution.value, reference), self.gap_base(solution)
-        return 0.0 if short <= 1e-9 * base + 1e-13 * abs(solution.value) else short / (base or abs(reference))
+        return 0.0 if short <= NO_GAP * base + 1e-13 * abs(solution.value) else short / (base or abs(reference))
 
     def replace(self, **changes: object) -> Self:
         """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""

@@ -19,6 +19,7 @@ class Coefficients(NamedTuple):
     """
 
     constant: float
+    fixed: float  # the part of `constant` that the audit reports as the same for every plan
     batch_setup: float
     batch_holding: float
     trip_cost: float
@@ -40,8 +41,10 @@ def coefficients_of(problem: Problem) -> Coefficients:
     freight = given.freight_rate * float(vendors.demand @ (vendors.distance * vendors.weight))
     surcharge = freight * given.freight_discount
     holding = (vendors.manufacturer_holding_cost + vendors.holding_cost * (2 * busy - 1)) / 2
+    fixed = float(vendors.unit_cost @ vendors.demand) + given.unit_cost * given.demand + freight
     return Coefficients(
-        constant=float(vendors.unit_cost @ vendors.demand) + given.unit_cost * given.demand + freight + surcharge,
+        constant=fixed + surcharge,
+        fixed=fixed,
         batch_setup=given.demand * given.setup_cost,
         batch_holding=given.holding_cost * (1 - given.demand / given.production_rate) / 2,
         trip_cost=given.trip_cost,

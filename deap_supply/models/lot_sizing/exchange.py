@@ -12,7 +12,8 @@ from deap_supply.tables import Floats
 _MOVES = 20  # the most promising changes to one vendor's quantity
 _TOGETHER = 4  # how many of them an exchange combines
 _EXCHANGES = 6196  # the ways to choose up to 4 of 20
-_ROUNDS = 50
+_ROUNDS = 20
+_WORTH_A_ROUND = 1e-9  # a gain, as a share of the vendors' cost
 
 _MOVE = np.dtype([("promise", "f8"), ("vendor", "i8"), ("units", "f8"), ("cost", "f8")])
 _EXCHANGE = np.dtype([("moves", "i8"), ("size", "i8"), ("units", "f8"), ("load", "f8"), ("cost", "f8")])
@@ -20,16 +21,19 @@ _EXCHANGE = np.dtype([("moves", "i8"), ("size", "i8"), ("units", "f8"), ("load",
 
 @kernel
 def exchange(data: Coefficients, terms: Terms, price: float, reward: float, quantities: Floats) -> None:
-    """Make the best exchange, again and again, until none lowers the cost."""
+    """Make the best exchange, again and again, until the gain is too small to matter."""
     moves, exchanges = np.empty(_MOVES, _MOVE), np.empty(_EXCHANGES, _EXCHANGE)
+    least_gain = 0.0
+    for vendor, quantity in enumerate(quantities):
+        least_gain += _WORTH_A_ROUND * (terms.falling[vendor] / quantity + abs(terms.rising[vendor]) * quantity)
     for _ in range(_ROUNDS):
         count = _promising_moves(terms, price, reward, quantities, moves)
-        chosen = _best_exchange(data, terms, quantities, moves[:count], exchanges)
-        if not chosen:
-            return
+        chosen, gain = _best_exchange(data, terms, quantities, moves[:count], exchanges)
         for index in range(count):
             if chosen >> index & 1:
                 quantities[moves[index]["vendor"]] += moves[index]["units"]
+        if gain <= least_gain:
+            return
 
 
 @kernel
@@ -57,12 +61,12 @@ def _promising_moves(terms: Terms, price: float, reward: float, quantities: Floa
 @kernel
 def _best_exchange(
     data: Coefficients, terms: Terms, quantities: Floats, moves: NDArray[np.void], exchanges: NDArray[np.void]
-) -> int:
-    """Try every small set of moves for different vendors. Return the best as bits, or 0 if none gains."""
+) -> tuple[int, float]:
+    """Try every small set of moves for different vendors. Return the best, a bit for each move, and its gain."""
     empty = exchanges[0]
     empty["moves"], empty["size"], empty["cost"] = 0, 0, 0.0
     empty["units"], empty["load"] = quantities.sum(), load_of(terms.weight, quantities)
-    least = data.trip_cost * trips_for(data, empty["units"])
+    least = before = data.trip_cost * trips_for(data, empty["units"])
     best, count = 0, 1
     for index in range(len(moves)):
         move, same_vendor = moves[index], 0
@@ -80,6 +84,6 @@ def _best_exchange(
             new["cost"] = old["cost"] + move["cost"]
             if new["load"] <= terms.capacity:
                 cost = new["cost"] + data.trip_cost * trips_for(data, new["units"])
-                if cost < least - 1e-12 * abs(move["cost"]):
+                if cost < least:
                     best, least = new["moves"], cost
-    return best
+    return best, before - least

@@ -22,10 +22,9 @@ from deap_supply.models.lot_sizing.problem import Problem
 from deap_supply.models.lot_sizing.relaxation import Case, Relaxation, relax
 from deap_supply.models.lot_sizing.secants import first_allowance, solve_near
 from deap_supply.models.model import Proof
+from deap_supply.models.problem import NO_GAP
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
-
-_CLOSE_ENOUGH = 1e-10  # of the cost that decisions can move
 
 
 def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
@@ -59,8 +58,13 @@ class _Progress:
         return self._deadline - search_clock()
 
     @property
+    def tolerance(self) -> float:
+        """A difference in cost that a result would not count as a gap."""
+        return 0.9 * NO_GAP * abs(self.cost - self.data.fixed)
+
+    @property
     def to_beat(self) -> float:
-        return self.cost - _CLOSE_ENOUGH * abs(self.cost - self.data.constant)
+        return self.cost - self.tolerance
 
     def offer(self, genes: Floats) -> None:
         cost = costs.genome_cost(self.data, genes)
@@ -100,7 +104,7 @@ def _case_bounds(progress: _Progress) -> Iterator[float]:
         # A small MILP near the relaxation finds a good plan, which in turn keeps the MILP that proves it small.
         gap = progress.cost - relaxation.bound
         allowance = min(gap, allowance or first_allowance(relaxation, gap))
-        rise, quantities = solve_near(relaxation, allowance, gap, progress.seconds_left)
+        rise, quantities = solve_near(relaxation, allowance, gap, progress.tolerance, progress.seconds_left)
         if quantities is not None:
             offer(relaxation.case.most_shipments, quantities)
         bound = max(bound, relaxation.bound + min(rise, allowance))

@@ -21,6 +21,10 @@ from deap_supply.models.lot_sizing.prices import Terms, TripTerm, balance, write
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 
+_DEEPEST_DIVE = 8
+_FEW_PARTS = 4  # room for fewer than this is left to the exchanges
+_NEARBY = 16  # parts; exchanges of single parts do not take a plan from further off anywhere
+
 
 @kernel
 def fit_truck(data: Coefficients, genes: Floats) -> None:
@@ -103,10 +107,10 @@ def _try_balance(data: Coefficients, terms: Terms, trips: TripTerm, genes: Float
     own = genes[FIRST_QUANTITY:].copy()
     balanced = own.copy()
     price, reward = balance(terms, trips, balanced)
+    _dive(terms, trips, price, reward, balanced)
     units = float(balanced.sum())
     for quantities in (balanced, own):
-        # Single parts do not take a far worse plan anywhere.
-        if quantities is own and _distance(own, balanced) > 16.0:
+        if quantities is own and _distance(own, balanced) > _NEARBY:
             break
         exchange(data, terms, price, reward, quantities)
         cost = delivery_cost(data, genes[SHIPMENTS], quantities)
@@ -114,6 +118,43 @@ def _try_balance(data: Coefficients, terms: Terms, trips: TripTerm, genes: Float
         if is_cheaper and load_of(data.weight, quantities) <= data.capacity:
             _write_quantities(quantities, genes)
     return units
+
+
+@kernel
+def _dive(terms: Terms, trips: TripTerm, price: float, reward: float, quantities: Floats) -> None:
+    """Where a heavy part just fails to fit, toss a coin on whether it goes, and let the lighter parts adapt.
+
+    Neither prices nor exchanges would trade one heavy part for hundreds of light ones.
+    """
+    rest = Terms(terms.falling, terms.rising, terms.low.copy(), terms.high.copy(), terms.weight, terms.capacity)
+    for _ in range(_DEEPEST_DIVE):
+        room = terms.capacity - load_of(terms.weight, quantities)
+        if price == 0.0 or room < _FEW_PARTS * _lightest_free(rest):
+            return
+        vendor = _next_in_line(rest, reward, quantities, room)
+        if vendor < 0:
+            return
+        needed = (quantities[vendor] + 1.0 - rest.low[vendor]) * terms.weight[vendor]
+        if np.random.random() < 0.5 and load_of(terms.weight, rest.low) + needed <= terms.capacity:
+            rest.low[vendor] = quantities[vendor] + 1.0
+        else:
+            rest.high[vendor] = quantities[vendor]
+        if trips.low > _most_units(rest):
+            return
+        price, reward = balance(rest, trips, quantities)
+
+
+@kernel
+def _next_in_line(terms: Terms, reward: float, quantities: Floats, room: float) -> int:
+    """Of the vendors whose next part does not fit, the one that would gain most by it for its weight; or -1."""
+    best, least = -1, np.inf
+    for vendor, quantity in enumerate(quantities):
+        cost = (terms.rising[vendor] - reward - terms.falling[vendor] / (quantity * (quantity + 1.0))) / terms.weight[
+            vendor
+        ]
+        if quantity < terms.high[vendor] and terms.weight[vendor] > room and cost < least:
+            best, least = vendor, cost
+    return best
 
 
 @kernel
@@ -125,14 +166,19 @@ def _distance(one: Floats, other: Floats) -> float:
 
 
 @kernel
-def _most_units(terms: Terms) -> float:
-    """No more parts than this fit the truck."""
+def _lightest_free(terms: Terms) -> float:
     lightest = np.inf
     for vendor, weight in enumerate(terms.weight):
         if terms.low[vendor] < terms.high[vendor]:
             lightest = min(lightest, weight)
+    return lightest
+
+
+@kernel
+def _most_units(terms: Terms) -> float:
+    """No more parts than this fit the truck."""
     room = terms.capacity - load_of(terms.weight, terms.low)
-    return float(min(terms.high.sum(), terms.low.sum() + room / lightest))
+    return float(min(terms.high.sum(), terms.low.sum() + room / _lightest_free(terms)))
 
 
 @kernel

@@ -23,10 +23,12 @@ def first_allowance(relaxation: Relaxation, gap: float) -> float:
     return max(float(rises[_FIRST_STEPS]), gap / 1000) if len(rises) > _FIRST_STEPS else gap
 
 
-def solve_near(relaxation: Relaxation, allowance: float, gap: float, seconds: float) -> tuple[float, Floats | None]:
+def solve_near(
+    relaxation: Relaxation, allowance: float, gap: float, tolerance: float, seconds: float
+) -> tuple[float, Floats | None]:
     """Search the plans in which no variable rises by more than `allowance`, for one within `gap` of the bound.
 
-    Returns how far above the bound those plans are proved to lie, and the best one's quantities.
+    Returns how far above the bound those plans are proved to lie, to within `tolerance`, and the best one's quantities.
     """
     deadline = perf_counter() + seconds
     low, high = (_reach(relaxation, limit, allowance) for limit in (relaxation.low, relaxation.high))
@@ -39,17 +41,20 @@ def solve_near(relaxation: Relaxation, allowance: float, gap: float, seconds: fl
     }
     proved, best = 0.0, None
     while True:
-        rise, values = _solve(relaxation, low, high, sorted(secants), gap, deadline - perf_counter())
+        rise, values = _solve(relaxation, low, high, sorted(secants), gap, tolerance, deadline - perf_counter())
         proved = max(proved, rise)
         if values is None:
             return proved, best
         best = values[:-1]
+        true_rise = relaxation.rise(values).sum() + relaxation.price * (
+            relaxation.capacity - relaxation.weight @ values
+        )
         touching = {
             variable: {(int(variable), float(point)) for point in (values[variable] - 1, values[variable])}
             for variable in free
         }
         missing = [pair for pair in touching.values() if not pair & secants]
-        if not missing or perf_counter() >= deadline:
+        if not missing or true_rise - proved <= tolerance or perf_counter() >= deadline:
             return proved, best
         secants |= {(variable, point) for pair in missing for variable, point in pair if point >= 1}
 
@@ -65,24 +70,30 @@ def _reach(relaxation: Relaxation, limit: Floats, allowance: float) -> Floats:
 
 
 def _solve(
-    relaxation: Relaxation, low: Floats, high: Floats, secants: list[tuple[int, float]], gap: float, seconds: float
+    relaxation: Relaxation,
+    low: Floats,
+    high: Floats,
+    secants: list[tuple[int, float]],
+    gap: float,
+    tolerance: float,
+    seconds: float,
 ) -> tuple[float, Floats | None]:
-    """The columns are each variable's whole steps from its centre, and then each variable's rise."""
+    """The columns are each variable's whole steps from its centre, each variable's rise, and the truck's spare room."""
     from scipy.optimize import Bounds, LinearConstraint
     from scipy.sparse import coo_array
 
-    centre, weight, size = relaxation.centre, relaxation.weight, len(low)
+    centre, size = relaxation.centre, len(low)
+    lightest = relaxation.weight[:-1].min()
+    room = (relaxation.capacity - relaxation.weight @ centre) / lightest
     scale, nothing, each = _SCALED_GAP / gap, np.zeros(size), np.ones(size)
-    room = relaxation.capacity - weight @ centre
-    lightest = weight[:-1].min()
-    costs = np.concatenate([-scale * relaxation.price * weight, each])
-    offset = scale * relaxation.price * room
+    costs = np.concatenate([nothing, each, [scale * relaxation.price * lightest]])
     in_sum = np.append(each[:-1], -1.0)
     constraints = [
-        LinearConstraint(np.concatenate([weight / lightest, nothing]), ub=room / lightest),
-        LinearConstraint(np.concatenate([in_sum, nothing]), -in_sum @ centre, -in_sum @ centre),
-        LinearConstraint(costs, ub=_SCALED_GAP - offset),
+        LinearConstraint(np.concatenate([in_sum, nothing, [0]]), -in_sum @ centre, -in_sum @ centre),
+        LinearConstraint(costs, ub=_SCALED_GAP),
     ]
+    if room < relaxation.weight @ (high - centre) / lightest or relaxation.price:
+        constraints.append(LinearConstraint(np.concatenate([relaxation.weight / lightest, nothing, [1]]), room, room))
     if secants:
         variable, point = (np.array(column) for column in zip(*secants, strict=True))
         falling, slope, steps = relaxation.falling[variable], relaxation.slope[variable], point - centre[variable]
@@ -90,14 +101,19 @@ def _solve(
         rise = scale * steps * (slope - falling / (point * centre[variable]))
         rows = np.tile(np.arange(len(point)), 2)
         entries = np.concatenate([-gradient, np.ones(len(point))]), (rows, np.concatenate([variable, size + variable]))
-        constraints.append(LinearConstraint(coo_array(entries, (len(point), 2 * size)), lb=rise - gradient * steps))
-    limits = Bounds(
-        np.concatenate([low - centre, nothing]), np.concatenate([high - centre, np.where(low < high, inf, 0)])
-    )
+        constraints.append(LinearConstraint(coo_array(entries, (len(point), len(costs))), lb=rise - gradient * steps))
     answer = solve_milp(
-        costs, seconds, integrality=np.concatenate([each, nothing]), bounds=limits, constraints=constraints
+        costs,
+        seconds,
+        gap=min(0.5, tolerance / gap / 2),
+        integrality=np.concatenate([each, nothing, [0]]),
+        bounds=Bounds(
+            np.concatenate([low - centre, nothing, [0]]),
+            np.concatenate([high - centre, np.where(low < high, inf, 0), [inf]]),
+        ),
+        constraints=constraints,
     )
     if answer.status == _INFEASIBLE:
         return gap, None
-    proved = 0.0 if answer.mip_dual_bound is None else (answer.mip_dual_bound + offset) / scale
+    proved = (answer.mip_dual_bound or 0.0) / scale
     return proved, None if answer.x is None else centre + np.round(answer.x[:size])

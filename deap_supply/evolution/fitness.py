@@ -52,6 +52,10 @@ class Fitness(base.Fitness):
 
     @values.setter
     def values(self, values: Sequence[float]) -> None:
+        if type(values) is tuple and len(values) == 1 == len(self.weights) and not isnan(values[0]):
+            # The usual case, at a third of the cost: this is in the innermost loop.
+            self._values, self.wvalues, self.violation = values, (values[0] * self.weights[0],), 0.0
+            return
         if not hasattr(values, "__len__") or len(values) != len(self.weights):
             raise ValueError(f"evaluate must return a tuple of {len(self.weights)}, such as (cost,), not {values!r}")
         if any(map(isnan, values)):

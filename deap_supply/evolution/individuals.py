@@ -37,7 +37,7 @@ class Individual(array):  # type: ignore[type-arg]  # array takes no subscript a
         if len(self.__dict__) > 1:  # attributes that the user's operators added
             twin.__dict__ = deepcopy(self.__dict__, memo)
         else:
-            twin.fitness = self.fitness.__deepcopy__(memo)
+            twin.__dict__ = {"fitness": self.fitness.__deepcopy__(memo)}
         return twin
 
     def __copy__(self) -> Self:

@@ -1,5 +1,6 @@
 """Compiling kernels: once, with a notice, and off the search's clock."""
 
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +15,8 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_COMPILED = re.compile(rb"^@kernel|\(NamedTuple\)", re.MULTILINE)
+
 NOTICE = "Compiling the kernels. This happens once; later runs start at once."
 
 
@@ -23,7 +26,7 @@ def kernel(function: Function) -> Function:
     Kernels write into arrays that they are given and return only numbers: returning an array runs Python code, in
     which Numba turns a Ctrl-C into a SystemError.
     """
-    compiled = numba.njit(cache=True, error_model="numpy")(function)
+    compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     _notice.kernels.add(compiled)
     # Numba checks only the kernel's own file, so after an edit or an upgrade it would keep the old code of a kernel
     # that this one calls. It has no public way to watch more.
@@ -42,7 +45,7 @@ def search_clock() -> float:
 def _fingerprint() -> str:
     """Changes with any file of this package that has kernels or lays out their data."""
     texts = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    return sha256(b"".join(text for text in texts if b"\n@kernel" in text or b"(NamedTuple)" in text)).hexdigest()
+    return sha256(b"".join(text for text in texts if _COMPILED.search(text))).hexdigest()
 
 
 class _Notice(event.Listener):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf, isnan
+from operator import attrgetter
 
 from deap import base, tools
 
@@ -30,8 +31,8 @@ class Scorer:
 
     def score(self, individuals: list[Individual]) -> list[Individual]:
         """The individuals, improved where they were new, less those that the time did not reach."""
-        known = [individual for individual in individuals if individual.fitness.valid]
-        fresh = [individual for individual in individuals if not individual.fitness.valid]
+        known = [individual for individual in individuals if individual.fitness.wvalues]
+        fresh = [individual for individual in individuals if not individual.fitness.wvalues]
         if not hasattr(self.toolbox, "improve"):
             return known + self.evaluate(fresh)
         # Local search can be slow, so the clock is read after each individual, unless workers want them all at once.
@@ -47,16 +48,17 @@ class Scorer:
         done: list[Individual] = []
         try:
             results = self.toolbox.map(self.toolbox.evaluate, individuals)
+            # The built-in map works as we ask for each result; those that workers have made cost nothing more.
+            watch_clock = self._deadline < inf and isinstance(results, map)
             for individual, values in zip(individuals, results, strict=True):
                 try:
                     individual.fitness.values = values
-                    if isnan(individual.fitness.wvalues[0]):  # DEAP's own Fitness lets NaN in
+                    if isnan(values[0]):  # DEAP's own Fitness lets NaN in
                         raise ValueError(f"evaluate returned {values}, and NaN cannot be ranked")
                 except ValueError as error:
                     raise ValueError(f"{evaluator_name(self.toolbox.evaluate)}: {error}") from None
                 done.append(individual)
-                # Results that workers have already made cost nothing more.
-                if search_clock() >= self._deadline and isinstance(results, map):
+                if watch_clock and search_clock() >= self._deadline:
                     break
         finally:
             self.evaluations += len(done)
@@ -69,7 +71,7 @@ class Scorer:
         single = len(individuals[0].fitness.weights) == 1
         # A full hall drops its member before it takes the new one; a Ctrl-C between the two must not leave it empty.
         if single:
-            best = max(individuals, key=lambda individual: individual.fitness.wvalues)
+            best = max(individuals, key=attrgetter("fitness.wvalues"))
             if not self.hall or best.fitness > self.hall[0].fitness:
                 hall = tools.HallOfFame(1)
                 hall.insert(best)

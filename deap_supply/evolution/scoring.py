@@ -47,8 +47,7 @@ class _Measured:
     measure: Measure
     func: Evaluate
 
-    def _amount(self, individual: object) -> float:
-        amount = self.measure(individual)
+    def _checked(self, amount: float) -> float:
         try:
             if not isnan(amount):
                 return float(amount)
@@ -62,13 +61,13 @@ class _Constrained(_Measured):
 
     def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
         values = self.func(*args, **keywords)
-        excess = self._amount(args[-1])
-        if excess <= TOLERANCE:
+        excess = self.measure(args[-1])
+        if (type(excess) is float and excess <= TOLERANCE) or self._checked(excess) <= TOLERANCE:
             return values
         if not isinstance(args[-1].fitness, Fitness):
             raise TypeError(f"DEAP's own Fitness would ignore {self.name!r}; use one from deap_supply.evolution")
         score = Score.of(values, like=values)
-        score.violations += ((self.name, excess),)
+        score.violations += ((self.name, float(excess)),)
         return score
 
 
@@ -77,7 +76,7 @@ class _Charged(_Measured):
 
     def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
         values = self.func(*args, **keywords)
-        cost = self._amount(args[-1])
+        cost = self._checked(self.measure(args[-1]))
         worse = -copysign(1.0, args[-1].fitness.weights[0])
         score = Score.of((values[0] + worse * cost, *values[1:]), like=values)
         score.extra_costs += ((self.name, cost),)

@@ -107,15 +107,17 @@ def _cost_block(parts: Mapping[str, float]) -> Block:
     moving = {name: cost for name, cost in parts.items() if name != FIXED}
     total = sum(moving.values())
     has_shares = isfinite(total) and total > 0
-    rows = [[label(name), number(cost), f"{cost / total:.1%}" if has_shares else ""] for name, cost in moving.items()]
+    money = f"{{:,.{len(number(total).partition('.')[2])}f}}".format  # the total's decimals, so that all line up
+    rows = [[label(name), money(cost), f"{cost / total:.1%}" if has_shares else ""] for name, cost in moving.items()]
     if FIXED in parts:
-        rows.append(["all that decisions can move", number(total), "100.0%" if has_shares else ""])
-        rows.append(["fixed: the same for every plan", number(parts[FIXED]), ""])
+        rows.append(["all that decisions can move", money(total), "100.0%" if has_shares else ""])
+        rows.append(["fixed: the same for every plan", money(parts[FIXED]), ""])
     return Block("cost", ["part", "cost", "share"], rows, [False, True, True], 0)
 
 
 def _texts(values: list[object], mixed: bool) -> list[str]:
     """One column's cells. Its numbers line up, unless they are `mixed` things that only share the column."""
+    values = [float(f"{value:.12g}") if isinstance(value, float) else value for value in values]  # less float errors
     any_fraction = any(isinstance(value, float) and value % 1 for value in values)
 
     def text(value: object) -> str:

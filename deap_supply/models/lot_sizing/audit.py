@@ -73,6 +73,7 @@ def cost_parts(problem: Problem, batch_size: float, shipments: float, quantities
     busy = vendors.demand / vendors.production_rate
     vendor_stock = quantities / 2 * (shipments * (1 - busy) - 1 + 2 * busy)
     freight = given.freight_rate * (vendors.demand * vendors.distance * vendors.weight).sum()
+    empty_share = np.round(1 - quantities @ vendors.weight / given.truck_capacity, 12) + 0.0  # exactly 0 when full
     parts = {
         "vendor_setups": (vendors.demand * vendors.setup_cost / (shipments * quantities)).sum(),
         "vendor_stock": vendor_stock @ vendors.holding_cost,
@@ -80,9 +81,7 @@ def cost_parts(problem: Problem, batch_size: float, shipments: float, quantities
         "manufacturer_part_stock": quantities @ vendors.manufacturer_holding_cost / 2,
         "manufacturer_product_stock": batch_size * given.holding_cost * (1 - given.demand / given.production_rate) / 2,
         "trips": trips(problem, quantities) * given.trip_cost,
-        "part_load_freight": freight
-        * given.freight_discount
-        * (1 - quantities @ vendors.weight / given.truck_capacity),
+        "part_load_freight": freight * given.freight_discount * empty_share,
         FIXED: vendors.unit_cost @ vendors.demand + given.unit_cost * given.demand + freight,
     }
     return {name: np.inf if np.isnan(cost) else float(cost) for name, cost in parts.items()}

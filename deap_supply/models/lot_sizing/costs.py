@@ -4,6 +4,8 @@ Genes are stored as reals and read as the nearest whole number that the model al
 reals or for integers, gives a plan.
 """
 
+from typing import Any
+
 import numpy as np
 
 from deap_supply.evolution.kernels import kernel
@@ -66,7 +68,9 @@ def delivery_cost(data: Coefficients, shipments: float, quantities: Floats) -> f
 
 
 @kernel
-def genome_cost(data: Coefficients, genes: Floats) -> float:
+def genome_cost(packed: tuple[Any, ...], genes: Floats) -> float:
+    """The total cost. It takes the coefficients as any tuple, since Numba takes in a plain one twice as fast."""
+    data = Coefficients(*packed)
     quantities = np.empty(len(data.weight))
     batch_size, shipments = read_decisions(data, genes, quantities)
     batch_cost = data.batch_setup / batch_size + data.batch_holding * batch_size
@@ -74,7 +78,8 @@ def genome_cost(data: Coefficients, genes: Floats) -> float:
 
 
 @kernel
-def genome_overload(data: Coefficients, genes: Floats) -> float:
+def genome_overload(packed: tuple[Any, ...], genes: Floats) -> float:
+    data = Coefficients(*packed)
     quantities = np.empty(len(data.weight))
     read_decisions(data, genes, quantities)
     return load_of(data.weight, quantities) - data.capacity

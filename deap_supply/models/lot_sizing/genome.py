@@ -28,12 +28,12 @@ def encode(problem: Problem, plan: Plan) -> Individual:
 
 def total_cost(problem: Problem, individual: Individual) -> tuple[float]:
     """The yearly cost."""
-    return (costs.genome_cost(problem.coefficients, genes_of(individual)),)
+    return (costs.genome_cost(problem.coefficients[:], genes_of(individual)),)
 
 
 def overload(problem: Problem, individual: Individual) -> float:
     """The weight by which a trip's load passes the truck's capacity."""
-    return costs.genome_overload(problem.coefficients, genes_of(individual))
+    return costs.genome_overload(problem.coefficients[:], genes_of(individual))
 
 
 def textbook_genes(problem: Problem) -> Floats:

@@ -51,7 +51,7 @@ class _Progress:
         self.bound = -inf
         self.genes = textbook_genes(problem)
         search.fit_truck(self.data, self.genes)
-        self.cost = costs.genome_cost(self.data, self.genes)
+        self.cost = costs.genome_cost(self.data[:], self.genes)
 
     @property
     def seconds_left(self) -> float:
@@ -67,8 +67,8 @@ class _Progress:
         return self.cost - self.tolerance
 
     def offer(self, genes: Floats) -> None:
-        cost = costs.genome_cost(self.data, genes)
-        if cost < self.cost and costs.genome_overload(self.data, genes) <= 0:
+        cost = costs.genome_cost(self.data[:], genes)
+        if cost < self.cost and costs.genome_overload(self.data[:], genes) <= 0:
             self.genes, self.cost = genes, cost
 
     def proof(self, stopped_by: str) -> Proof:

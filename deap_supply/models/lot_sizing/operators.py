@@ -8,9 +8,11 @@ import numpy as np
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
 from deap_supply.models.lot_sizing import search
-from deap_supply.models.lot_sizing.costs import FIRST_QUANTITY, SHIPMENTS
+from deap_supply.models.lot_sizing.costs import BATCH_SIZE, FIRST_QUANTITY, SHIPMENTS
 from deap_supply.models.lot_sizing.problem import Problem
 from deap_supply.tables import Floats
+
+_HOLDS = [search.HOLD_NOTHING] * 2 + [search.HOLD_VENDORS] * 2 + [search.HOLD_LOAD, search.HOLD_UNITS]
 
 
 def uniform_genes(low: list[int], high: list[int]) -> list[int]:
@@ -31,34 +33,43 @@ def fit_truck(problem: Problem, individual: Individual) -> None:
     search.fit_truck(problem.coefficients, genes_of(individual))
 
 
-def creep(individual: Individual, resplit_rate: float) -> tuple[Individual]:
-    """Step a few genes, by one unit or by a factor. Steps have no fixed range, so any plan can be reached.
+def creep(individual: Individual) -> tuple[Individual]:
+    """Take one step: in the shipments, the batch size, all the deliveries together, or a few of them.
 
-    At `resplit_rate` it changes the shipments instead, half of those times keeping the vendors' lots as they are.
+    Steps are from one unit to a doubling, and have no fixed range, so any plan can be reached.
     """
-    if random.random() < resplit_rate:
+    deliveries = genes_of(individual)[FIRST_QUANTITY:]
+    choice = random.random() * (1.0 if len(deliveries) else 0.5)
+    if choice < 0.3:
         before = max(1.0, individual[SHIPMENTS])
         individual[SHIPMENTS] = _stepped(before)
-        if random.random() < 0.5:
-            genes_of(individual)[FIRST_QUANTITY:] *= before / individual[SHIPMENTS]
+        if random.random() < 0.5:  # split the same lots in another way
+            deliveries *= before / individual[SHIPMENTS]
+    elif choice < 0.5:
+        individual[BATCH_SIZE] = _stepped(individual[BATCH_SIZE])
+    elif choice < 0.65:
+        deliveries *= 1.0 + random.choice((-0.5, 0.5)) * _step_share()
     else:
-        for gene in random.sample(range(len(individual)), min(len(individual), random.choice((1, 1, 2, 3)))):
-            individual[gene] = _stepped(individual[gene])
+        for vendor in random.choices(range(len(deliveries)), k=random.choice((1, 1, 2, 3))):
+            deliveries[vendor] = _stepped(deliveries[vendor])
     return (individual,)
 
 
 def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     """Local search on the batch size and the deliveries, for the individual's number of shipments.
 
-    Half the time it holds some decisions as they are. That lets evolution explore around a decision, and lets the
-    rest improve when a user's constraint or cost keeps one away from the model's best value.
+    It often holds something as it is: the batch size, some vendors, the truck's load, or the parts on a trip. So the
+    rest still improves when a user's constraint or cost keeps one of those away from the model's best value.
     """
-    held_share = random.random() if random.random() < 0.5 else 0.0
     hold_batch = random.random() < 0.5
-    search.local_search(problem.coefficients, genes_of(individual), hold_batch, held_share, kernel_seed())
+    search.local_search(problem.coefficients, genes_of(individual), random.choice(_HOLDS), hold_batch, kernel_seed())
     return (individual,)
 
 
+def _step_share() -> float:
+    return float(10 ** random.uniform(-3.0, 0.0))
+
+
 def _stepped(gene: float) -> float:
-    size = max(1, round(abs(gene) * 10 ** random.uniform(-3.0, 0.0)))
+    size = max(1, round(abs(gene) * _step_share()))
     return max(1.0, gene + random.choice((-size, size)))

@@ -21,6 +21,8 @@ from deap_supply.models.lot_sizing.prices import Terms, TripTerm, balance, write
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 
+HOLD_NOTHING, HOLD_VENDORS, HOLD_LOAD, HOLD_UNITS = range(4)
+
 _DEEPEST_DIVE = 8
 _FEW_PARTS = 4  # room for fewer than this is left to the exchanges
 _NEARBY = 16  # parts; exchanges of single parts do not take a plan from further off anywhere
@@ -42,21 +44,22 @@ def fit_truck(data: Coefficients, genes: Floats) -> None:
 
 
 @kernel
-def local_search(data: Coefficients, genes: Floats, hold_batch: bool, held_share: float, seed: int) -> None:
-    """Lower the cost for the genome's number of shipments, holding about `held_share` of the vendors as they are."""
+def local_search(data: Coefficients, genes: Floats, hold: int, hold_batch: bool, seed: int) -> None:
+    """Lower the cost for the genome's number of shipments, keeping as it is what `hold` names."""
+    np.random.seed(seed)
     fit_truck(data, genes)
     if data.synchronized:
         _choose_common_batch(data, genes)
         return
     if not hold_batch:
         genes[BATCH_SIZE] = best_whole(data.batch_setup, data.batch_holding, 1.0, LARGEST)
-    size, shipments, quantities = len(data.weight), genes[SHIPMENTS], genes[FIRST_QUANTITY:]
-    terms = Terms(np.empty(size), np.empty(size), np.empty(size), np.empty(size), data.weight, data.capacity)
-    write_terms(data, shipments, shipments, terms)
-    np.random.seed(seed)
-    for vendor in range(size):
-        if np.random.random() < held_share:
-            terms.low[vendor] = terms.high[vendor] = quantities[vendor]
+    quantities = genes[FIRST_QUANTITY:]
+    terms = _terms_holding(data, genes, hold)
+    if hold == HOLD_UNITS:
+        balanced = quantities.copy()
+        balance(terms, TripTerm(0.0, quantities.sum(), quantities.sum()), balanced)
+        _keep_if_cheaper(data, balanced, genes)
+        return
 
     smooth = TripTerm(data.trip_cost * data.total_demand, terms.low.sum(), terms.high.sum())
     units = _try_balance(data, terms, smooth, genes)
@@ -66,6 +69,19 @@ def local_search(data: Coefficients, genes: Floats, hold_batch: bool, held_share
         for goal in (trips, trips - 1.0):
             if goal >= 1.0 and least_units(data, goal) <= _most_units(terms):
                 _try_balance(data, terms, TripTerm(0.0, least_units(data, goal), smooth.high), genes)
+
+
+@kernel
+def _terms_holding(data: Coefficients, genes: Floats, hold: int) -> Terms:
+    size, quantities = len(data.weight), genes[FIRST_QUANTITY:]
+    capacity = min(data.capacity, load_of(data.weight, quantities) * NUDGE) if hold == HOLD_LOAD else data.capacity
+    terms = Terms(np.empty(size), np.empty(size), np.empty(size), np.empty(size), data.weight, capacity)
+    write_terms(data, genes[SHIPMENTS], genes[SHIPMENTS], terms)
+    held_share = np.random.random() if hold == HOLD_VENDORS else 0.0
+    for vendor in range(size):
+        if np.random.random() < held_share:
+            terms.low[vendor] = terms.high[vendor] = quantities[vendor]
+    return terms
 
 
 @kernel
@@ -113,11 +129,15 @@ def _try_balance(data: Coefficients, terms: Terms, trips: TripTerm, genes: Float
         if quantities is own and _distance(own, balanced) > _NEARBY:
             break
         exchange(data, terms, price, reward, quantities)
-        cost = delivery_cost(data, genes[SHIPMENTS], quantities)
-        is_cheaper = cost < delivery_cost(data, genes[SHIPMENTS], genes[FIRST_QUANTITY:])
-        if is_cheaper and load_of(data.weight, quantities) <= data.capacity:
-            _write_quantities(quantities, genes)
+        _keep_if_cheaper(data, quantities, genes)
     return units
+
+
+@kernel
+def _keep_if_cheaper(data: Coefficients, quantities: Floats, genes: Floats) -> None:
+    before = delivery_cost(data, genes[SHIPMENTS], genes[FIRST_QUANTITY:])
+    if delivery_cost(data, genes[SHIPMENTS], quantities) < before and load_of(data.weight, quantities) <= data.capacity:
+        _write_quantities(quantities, genes)
 
 
 @kernel

@@ -42,7 +42,7 @@ def tuned(problem: Problem) -> base.Toolbox:
     toolbox.decorate("evaluate", *constraints(problem))
     toolbox.register("select", tools.selTournament, tournsize=2)
     toolbox.register("mate", tools.cxTwoPoint)
-    toolbox.register("mutate", creep, resplit_rate=0.4)
+    toolbox.register("mutate", creep)
     toolbox.decorate("mate", repair(partial(fit_truck, problem)))
     toolbox.decorate("mutate", repair(partial(fit_truck, problem)))
     toolbox.register("improve", improve, problem)

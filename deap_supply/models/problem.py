@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
+from deap_supply.errors import InputError
 from deap_supply.models.plan import Plan, plan_books
 from deap_supply.models.solution import FIXED, Solution
 from deap_supply.models.stored import Stored
@@ -46,6 +47,9 @@ class Problem(Stored):
         plans = []
         for book in plan_books(source.plan if isinstance(source, Solution) else source):
             self.check_model(book)
+            has_plan_table = book.sheets.keys() & self.plan_type.table_types().keys()
+            if not has_plan_table and book.sheets.keys() & self.table_types().keys():
+                raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
             # A saved result has further tables and columns beside the plan's, so those earn no warning.
             plans.append(self.plan_type.from_book(book, self.named_tables(), warn=False))
         return plans

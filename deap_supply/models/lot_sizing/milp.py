@@ -83,7 +83,7 @@ def _case_bounds(progress: _Progress) -> Iterator[float]:
     settled = data.constant + data.batch_setup / batch_size + data.batch_holding * batch_size
     waiting: list[tuple[float, int, Relaxation, float | None]] = []
     arrival = count()
-    unclosed = inf  # the lowest bound of a case that HiGHS finished without meeting the best plan
+    finished = inf  # the lowest bound of a case that HiGHS is done with
 
     def offer(shipments: int, quantities: Floats) -> None:
         progress.offer(np.concatenate([[batch_size, shipments], quantities]))
@@ -95,7 +95,7 @@ def _case_bounds(progress: _Progress) -> Iterator[float]:
 
     add(Case(1, int(data.max_shipments), 1.0, inf), -inf)
     while waiting and waiting[0][0] < progress.to_beat:
-        yield min(waiting[0][0], unclosed)
+        yield min(waiting[0][0], finished)
         bound, _, relaxation, allowance = heapq.heappop(waiting)
         if parts := relaxation.split():
             for case in parts:
@@ -110,9 +110,9 @@ def _case_bounds(progress: _Progress) -> Iterator[float]:
         bound = max(bound, relaxation.bound + min(rise, allowance))
         if allowance < gap or progress.seconds_left <= 0:
             heapq.heappush(waiting, (bound, next(arrival), relaxation, 4 * allowance))
-        elif bound < progress.to_beat:
-            unclosed = min(unclosed, bound)
-    yield unclosed
+        else:
+            finished = min(finished, bound)
+    yield min(waiting[0][0] if waiting else inf, finished)
 
 
 def _synchronized_bounds(progress: _Progress) -> Iterator[float]:
@@ -129,9 +129,11 @@ def _synchronized_bounds(progress: _Progress) -> Iterator[float]:
         # Rounding saves at most half a trip.
         floors = data.constant + with_trips / smooth + rising * smooth - data.round_trips * data.trip_cost / 2
     for index in np.argsort(np.where(largest >= 1, floors, inf)):
-        if largest[index] < 1 or floors[index] >= progress.to_beat:
+        if largest[index] < 1:
             break
         yield float(floors[index])
+        if floors[index] >= progress.to_beat:
+            return
         batches = np.array([np.floor(smooth[index]), np.ceil(smooth[index])])
         if data.round_trips:
             batches = _batches_to_try(data.trip_cost, falling, rising[index], per_batch[index], largest[index], batches)

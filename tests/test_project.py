@@ -1,0 +1,118 @@
+"""The README, the docs, the scripts and the notebooks run, and the package keeps its shape."""
+
+import ast
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import deap_supply
+from deap_supply.models import registry
+from deap_supply.tables.reference import markdown
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAYERS = ["errors", "tables", "evolution", "report", "models", "result", "loading", "solving", "cli", "__main__"]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_registered", {})
+    Path("page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    assert "deap_supply" in runpy.run_path("page.py")
+
+
+def test_the_commands_in_the_readme_run(cli):
+    commands = re.findall(r"deap-supply (.*)", "".join(blocks(ROOT / "README.md", "sh")))
+    assert [cli(*shlex.split(command, comments=True)).status for command in commands] == [0] * 4
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", registry.names())
+def test_a_models_page_has_its_tables_as_declared(name):
+    problem, page = deap_supply.load(f"example:{name}"), (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    assert markdown(type(problem)) in page
+    assert markdown(problem.plan_type) in page
+
+
+def run_script(path, monkeypatch, *arguments):
+    monkeypatch.setattr(sys, "argv", [path, *arguments])
+    return runpy.run_path(str(ROOT / "problems" / path), run_name="__main__")
+
+
+def test_lot_sizing_reproduce(monkeypatch, capsys):
+    run_script("lot_sizing/reproduce.py", monkeypatch, "--runs", "1")
+    out = capsys.readouterr().out
+    assert len(re.findall(r"^ *\d+ 0\.\d\d 0\.\d\d( 97\d,\d{3}\.\d{3}){4}$", out, re.MULTILINE)) == 18
+    assert "970,174.053  Q 730; m 19; q 121, 61, 143; proved optimal" in out
+
+
+def test_lot_sizing_customize(monkeypatch):
+    names = run_script("lot_sizing/customize.py", monkeypatch)
+    plain, edited = names["plain"].best, names["edited"].best
+    assert edited.feasible
+    assert edited.plan.shipments <= 8 < plain.plan.shipments
+    assert edited.cost_parts["cage rent"] == 45 * (edited.plan.quantities["Frames"] - 60)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(path, as_version=4)
+    messages = []
+
+    class Client(NotebookClient):
+        def process_message(self, message, *arguments):
+            messages.append(str(message["content"].get("data", "")))
+            return super().process_message(message, *arguments)
+
+    Client(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
+    assert any("<progress value=" in message for message in messages)
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == cell.source.count(".plot(")
+        assert not any("Warning" in output.get("text", "") for output in cell.outputs)
+
+
+def imports(path):
+    """The package's modules that a file imports when it runs."""
+
+    def walk(node):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("deap_supply."):
+            yield node.module.split(".")[1:]
+        elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            for child in ast.iter_child_nodes(node):
+                yield from walk(child)
+
+    return list(walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
+def test_imports_run_one_way_and_only_its_own_folder_knows_a_model():
+    package = ROOT / "deap_supply"
+    folders = {name.replace("-", "_") for name in registry.names()}
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        own = path.relative_to(package).with_suffix("").parts
+        for other in imports(path):
+            assert LAYERS.index(other[0]) <= LAYERS.index(own[0]), (path, other)
+            assert not set(other) & folders - set(own), (path, other)
+
+
+@pytest.mark.parametrize("ending", [".json", ".xlsx", ""])
+def test_files_of_format_1_still_open(ending):
+    stored = ROOT / "tests" / "stored" / "format-1"
+    problem = deap_supply.load(stored / f"lot-sizing{ending}")
+    assert problem.check(stored / f"lot-sizing-result{ending}").value == pytest.approx(970_204.822, abs=1e-3)

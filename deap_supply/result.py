@@ -41,7 +41,8 @@ PICTURE_FORMATS = (".png", ".svg", ".pdf")
 def check_output(path: Path, problem: Problem, inputs: Iterable[Path] = ()) -> None:
     """Refuse a path that a result of this problem cannot be saved to."""
     check_target(path, TABLE_FORMATS + PICTURE_FORMATS, [*inputs, *([problem.source] if problem.source else [])])
-    check_folder(path, ["summary", PARAMETERS, *problem.plan_type.table_types(), "cost_parts", "violations"])
+    plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
+    check_folder(path, ["summary", *plan_tables, "cost_parts", "violations"])
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,7 +130,7 @@ class Result:
             "evaluations": self.evaluations,
             "seconds": round(self.seconds, 4),
             "stopped_by": self.stopped_by,
-            "bound": self.bound,
+            "bound": plain(self.bound),
             "gap": self.gap,
             "optimal": self.optimal,
             "release": __version__,

@@ -25,6 +25,8 @@ class Problem(Stored):
 
     objectives: ClassVar[dict[str, Literal["min", "max"]]]
     plan_type: type[Plan]
+    detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
+    gap_base_name: ClassVar[str] = "the objective"
     source: Path | None = None
 
     @classmethod
@@ -65,7 +67,7 @@ class Problem(Stored):
     def gap(self, solution: Solution, reference: float) -> float:
         """By what fraction a solution falls short of a bound or a rival; 0 if by no more than rounding errors."""
         short, base = self.worse_by(solution.value, reference), self.gap_base(solution)
-        return 0.0 if short <= NO_GAP * base + 1e-13 * abs(solution.value) else short / (base or abs(reference))
+        return 0.0 if short <= NO_GAP * base + 1e-13 * abs(solution.value) else float(short / (base or abs(reference)))
 
     def replace(self, **changes: object) -> Self:
         """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""

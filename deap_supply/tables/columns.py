@@ -41,6 +41,8 @@ def is_blank(cell: object) -> bool:
 
 def plain(value: object) -> object:
     """A value as files hold it: a whole number without its ".0", and None for what is not finite."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if not isinstance(value, float):
         return value
     if not math.isfinite(value):

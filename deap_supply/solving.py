@@ -79,8 +79,7 @@ def solve(
         return _programmed(model, problem, seed, Settings(time_limit=time_limit).time_limit or MILP_SECONDS, starts)
 
     if toolbox is None:
-        with seeded(seed):  # a method may draw numbers as it is set up
-            toolbox = model.toolbox(problem, method)
+        toolbox = model.toolbox(problem, method)
     provenance = _provenance(problem, method, toolbox)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
     result = _evolved(problem, toolbox, provenance, settings, seed, starts, progress)
@@ -120,7 +119,7 @@ def _evolved(
     progress: bool | None,
 ) -> Result:
     edits = provenance.edits(toolbox) if provenance else ()
-    own_objective = provenance is None or "evaluate" in edits
+    own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
     with seeded(seed), progress_bar(settings, progress) as watch:
         starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
         run = evolve(toolbox, settings, starters, verify_improve=own_objective or "improve" in edits, watch=watch)

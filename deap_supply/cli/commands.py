@@ -134,6 +134,8 @@ def generate(
     """Make a random problem. Give its sizes as options after MODEL.
 
     For lot-sizing: --vendors 20 --truck-share 0.8
+
+    For supplier-selection: --items 5 --suppliers 5 --offered 1.0 --load 0.4
     """
     from deap_supply.models import registry
 

@@ -8,13 +8,15 @@ from deap_supply.evolution.scoring import constraint, extra_cost
 from deap_supply.evolution.selection import best_distinct, roulette
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.toolbox import new_toolbox
-from deap_supply.evolution.variation import as_permutation, in_turn, mutate_polynomial, on_segment
+from deap_supply.evolution.two_level import InnerSearch
+from deap_supply.evolution.variation import as_permutation, in_turn, mutate_polynomial, on_linked, on_segment
 
 __all__ = [
     "Fitness",
     "FitnessMax",
     "FitnessMin",
     "Individual",
+    "InnerSearch",
     "Run",
     "Score",
     "Settings",
@@ -28,6 +30,7 @@ __all__ = [
     "in_turn",
     "mutate_polynomial",
     "new_toolbox",
+    "on_linked",
     "on_segment",
     "repair",
     "roulette",

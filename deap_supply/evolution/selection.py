@@ -1,7 +1,8 @@
 """Selections for one objective that DEAP lacks."""
 
 import random
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from math import inf
 from typing import Any
 
@@ -22,15 +23,23 @@ def roulette(individuals: Sequence[Individual], k: int) -> list[Individual]:
     return random.choices(individuals, [(scale / (scale + distance)) ** 2 for distance in behind], k=k)
 
 
-def best_distinct(individuals: Sequence[Individual], k: int) -> list[Individual]:
-    """The k best, counting equally fit individuals once, so that copies of one plan cannot crowd out the rest."""
+def best_distinct(
+    individuals: Sequence[Individual], k: int, by: Callable[[Individual], Hashable] | None = None, alike: int = 1
+) -> list[Individual]:
+    """The k best, counting equally fit individuals once, so that copies of one plan cannot crowd out the rest.
+
+    With `by`, also at most `alike` individuals count for each value that it gives.
+    """
     firsts: dict[Any, Individual] = {}
+    kinds: Counter[Hashable] = Counter()
     copies = []
     # Reversed, so that a child wins a tie with its parent and the search can drift across a plateau.
     for individual in reversed(sorted(individuals, key=lambda other: other.fitness.wvalues)):  # noqa: C413
         key = (individual.fitness.wvalues, individual.fitness.values)
-        if key in firsts:
+        kind = by(individual) if by else key
+        if key in firsts or kinds[kind] >= alike:
             copies.append(individual)
         else:
             firsts[key] = individual
+            kinds[kind] += 1
     return [*firsts.values(), *copies][:k]

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterable
 
-from deap import base, tools
+from deap import base
 
 from deap_supply.evolution.individuals import Individual, clone
 
 
-def new_toolbox(individual_type: type[Individual], random_genes: Callable[[], Iterable[float]]) -> base.Toolbox:
+def new_toolbox(individual_type: type[Individual], random_genes: Callable[..., Iterable[float]]) -> base.Toolbox:
     """A plain DEAP toolbox with `individual`, `population`, `clone` and `map`."""
     toolbox = base.Toolbox()
-    toolbox.register("individual", tools.initIterate, individual_type, random_genes)
+    toolbox.register("individual", _individual, individual_type, random_genes)
     toolbox.register("population", _population, toolbox)
     toolbox.register("clone", clone)
     return toolbox
+
+
+def _individual(kind: type[Individual], random_genes: Callable[..., Iterable[float]], *given: object) -> Individual:
+    return kind(random_genes(*given))
 
 
 def _population(toolbox: base.Toolbox, n: int) -> list[Individual]:

@@ -3,6 +3,7 @@
 Each takes and returns individuals as the operator inside does: two for a crossover, one for a mutation.
 """
 
+from array import array
 from collections.abc import Iterable, MutableSequence, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -18,6 +19,14 @@ Genes: TypeAlias = MutableSequence[Any]
 def on_segment(segment: slice, operator: Operator, **settings: Any) -> Operator:
     """Apply `operator` to one stretch of the genes, as in `on_segment(SHARES, tools.cxUniform, indpb=0.5)`."""
     return partial(_on_segment, segment, partial(operator, **settings))
+
+
+def on_linked(segments: Sequence[slice], operator: Operator, **settings: Any) -> Operator:
+    """Apply `operator` to equally long segments as one, so that genes at the same place in each move together.
+
+    The operator sees each place as a tuple of its genes.
+    """
+    return partial(_on_linked, segments, partial(operator, **settings))
 
 
 def in_turn(*operators: Operator) -> Operator:
@@ -46,7 +55,16 @@ def _on_segment(segment: slice, operator: Operator, *individuals: Genes) -> Sequ
     parts = [list(individual[segment]) for individual in individuals]
     if len(parts[0]) >= len(parts):  # a crossover needs two genes to cut between, a mutation one
         for individual, part in zip(individuals, operator(*parts), strict=True):
-            _write(individual, range(len(individual))[segment], part)
+            _write_segment(individual, segment, part)
+    return individuals
+
+
+def _on_linked(segments: Sequence[slice], operator: Operator, *individuals: Genes) -> Sequence[Genes]:
+    parts = [list(zip(*(individual[segment] for segment in segments), strict=True)) for individual in individuals]
+    if len(parts[0]) >= len(parts):
+        for individual, part in zip(individuals, operator(*parts), strict=True):
+            for segment, genes in zip(segments, zip(*part, strict=True), strict=True):
+                _write_segment(individual, segment, genes)
     return individuals
 
 
@@ -65,6 +83,10 @@ def _as_permutation(operator: Operator, *individuals: Genes) -> Sequence[Genes]:
         for individual, order in zip(individuals, orders, strict=True):
             _write(individual, range(len(labels)), [labels[index] for index in order])
     return individuals
+
+
+def _write_segment(individual: Genes, segment: slice, genes: Iterable[Any]) -> None:
+    individual[segment] = array(individual.typecode, genes) if isinstance(individual, array) else list(genes)
 
 
 def _write(individual: Genes, positions: Iterable[Any], genes: Iterable[Any]) -> None:

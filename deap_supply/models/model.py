@@ -53,7 +53,7 @@ class Model:
         default.
     milp: a function from a problem, seconds and the best feasible plan known (or None) to a `Proof`.
     generator: a function from sizes and `seed`, all with defaults, to a problem.
-    examples: a folder of JSON files. The first by name is the default.
+    examples: a folder of JSON files. Unless `default_example` names one, the first by name is the default.
     plots: for each name, a function that draws a solution of a problem on the axes given.
     """
 
@@ -62,6 +62,7 @@ class Model:
     milp: Callable[[Any, float, Any], Proof] | None = None
     generator: Callable[..., Problem] | None = None
     examples: Path | None = None
+    default_example: str | None = None
     plots: Mapping[str, Plot] = field(default_factory=dict)
 
     @property
@@ -103,13 +104,15 @@ class Model:
         names = self.example_names()
         if self.examples is None or (name and name not in names):
             raise InputError(f"{self.name}: {unknown('example', name, names)}")
-        name = name or names[0]
+        name = name or self.default_example or names[0]
         return read_book(self.examples / f"{name}.json", label=f"example:{self.name}/{name}")
 
 
 def _operators(toolbox: base.Toolbox) -> dict[str, object]:
     # `map` changes where the work is done, not what it is.
-    return {name: value for name, value in vars(toolbox).items() if callable(value) and name != "map"}
+    own = {name: value for name, value in vars(toolbox).items() if callable(value) and name != "map"}
+    inner = _operators(toolbox.inner) if hasattr(toolbox, "inner") else {}
+    return own | {f"inner.{name}": value for name, value in inner.items()}
 
 
 def _check_names(place: str, kind: str, given: Iterable[str], known: list[str]) -> None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Each of these modules has a MODEL. It is imported only when asked for.
 _BUILT_IN = {
     "lot-sizing": "deap_supply.models.lot_sizing",
+    "supplier-selection": "deap_supply.models.supplier_selection",
 }
 _registered: dict[str, Model] = {}
 

@@ -1,6 +1,6 @@
 """A plan with its audit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,7 +16,9 @@ from deap_supply.tables.memory import rows_to_columns, to_frames
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["FIXED", "Solution", "Violation", "breaks"]
+__all__ = ["DAYS_A_YEAR", "FIXED", "Solution", "Violation", "breaks", "count_violations"]
+
+DAYS_A_YEAR = 365
 
 
 class Violation(NamedTuple):
@@ -30,6 +32,14 @@ class Violation(NamedTuple):
 def breaks(excess: float, limit: float) -> bool:
     """Whether passing `limit` by `excess` counts: the tolerance is 1e-6, relative for limits above 1."""
     return bool(excess > TOLERANCE * max(1.0, abs(limit)))
+
+
+def count_violations(where: str, count: float) -> Iterator[Violation]:
+    """What is wrong with a decision that must be a whole number of at least 1."""
+    if breaks(1 - count, 1):
+        yield Violation("at least 1", where, float(1 - count))
+    elif breaks(abs(count - round(count)), 1):
+        yield Violation("whole number", where, float(abs(count - round(count))))
 
 
 @dataclass(frozen=True)

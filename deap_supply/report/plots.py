@@ -33,9 +33,9 @@ class NotebookFigure(Figure):
 
 
 def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> Figure:
-    columns = min(len(panels), _PANELS_IN_A_ROW)
-    rows = -(-len(panels) // columns)
-    figure.set_size_inches(max(7.5, 4.8 * columns), 4.4 * rows)
+    rows = -(-len(panels) // _PANELS_IN_A_ROW)
+    columns = -(-len(panels) // rows)
+    figure.set_size_inches(4.5 + 3.3 * columns, 4.4 * rows)
     figure.set_layout_engine("constrained")
     for index, panel in enumerate(panels.values(), 1):
         axes = figure.add_subplot(rows, columns, index)

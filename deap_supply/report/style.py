@@ -18,13 +18,17 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def short_names(names: Sequence[str]) -> list[str]:
+    """Users' names, fit to be an axis's labels."""
+    return [literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
+
+
 def named_bars(axes: Axes, names: Sequence[str], values: Sequence[float], colours: Sequence[str], form: str) -> None:
     """Level bars from the top down, each with its name and its value."""
     bars = axes.barh(range(len(names)), values, color=colours, height=0.7)
     size = "medium" if len(names) <= MOST_BARS // 2 else "small"
     axes.bar_label(bars, [form.format(value) for value in values], padding=3, fontsize=size)
-    short = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]
-    axes.set_yticks(range(len(names)), [literal(name) for name in short], fontsize=size)
+    axes.set_yticks(range(len(names)), short_names(names), fontsize=size)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.margins(x=0.25)

@@ -87,8 +87,7 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
     if result.optimal:
         facts.append(("gap", "0%, proved optimal"))
     elif result.gap is not None:
-        base = " of the cost that decisions can move" if FIXED in result.best.cost_parts else ""
-        facts.append(("gap", f"at most {number(100 * result.gap, 2)}%{base}"))
+        facts.append(("gap", f"at most {number(100 * result.gap, 2)}% of {result.problem.gap_base_name}"))
     if result.better:
         facts.append(
             ("note", f"the bound's work found a better plan, {number(result.better.value)}: use --method milp")
@@ -109,8 +108,8 @@ def _cost_block(parts: Mapping[str, float]) -> Block:
     has_shares = isfinite(total) and total > 0
     money = f"{{:,.{len(number(total).partition('.')[2])}f}}".format  # the total's decimals, so that all line up
     rows = [[label(name), money(cost), f"{cost / total:.1%}" if has_shares else ""] for name, cost in moving.items()]
+    rows.append(["all that decisions can move" if FIXED in parts else "all", money(total), "100.0%" * has_shares])
     if FIXED in parts:
-        rows.append(["all that decisions can move", money(total), "100.0%" if has_shares else ""])
         rows.append(["fixed: the same for every plan", money(parts[FIXED]), ""])
     return Block("cost", ["part", "cost", "share"], rows, [False, True, True], 0)
 
@@ -127,6 +126,7 @@ def _texts(values: list[object], mixed: bool) -> list[str]:
             return "" if value is None else str(value)
         if value % 1 == 0 and (mixed or not any_fraction):
             return f"{value:,.0f}"
-        return number(value, 2) if abs(value) < 0.1 else f"{value:,.2f}"
+        largest = abs(value) if mixed else max(abs(other) for other in values if isinstance(other, int | float))
+        return f"{value:,.{2 if largest > 1 else len(number(largest, 4).partition('.')[2])}f}"
 
     return [text(value) for value in values]

@@ -70,6 +70,12 @@ class Table(_Declared):
         (key,) = self.key_columns()
         return {name: row for row, name in enumerate(getattr(self, key))}
 
+    def names_in(self, column: str) -> dict[str, int]:
+        """The distinct names in a key column, numbered as they first appear. With one key, that is the column."""
+        if len(self.key_columns()) == 1:
+            return self.row_of
+        return {name: number for number, name in enumerate(dict.fromkeys(getattr(self, column)))}
+
     def rows_of(self, names: Iterable[str]) -> NDArray[np.intp]:
         return np.array([self.row_of[name] for name in names], dtype=np.intp)
 

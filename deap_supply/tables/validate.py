@@ -116,7 +116,7 @@ class Validator:
         keys = {name: key for name, key in kind.key_columns().items() if name in values}
         for name, key in keys.items():
             if key.of in self.listed:
-                self._check_listed(origin, name, values[name], self.listed[key.of].row_of)
+                self._check_listed(origin, name, values[name], self.listed[key.of].names_in(name))
         first_row: dict[tuple[str, ...], int] = {}
         for row in range(len(origin.row_numbers)):
             names = tuple(values[name][row] for name in keys)
@@ -135,7 +135,9 @@ class Validator:
     def _spread(self, kind: type[Table], origin: Origin, values: Columns) -> tuple[Origin, Columns]:
         """Apply each row to every value of the key columns that were left out."""
         absent = {
-            name: self.listed[str(key.of)].row_of for name, key in kind.key_columns().items() if name not in values
+            name: self.listed[str(key.of)].names_in(name)
+            for name, key in kind.key_columns().items()
+            if name not in values
         }
         if not absent:
             return origin, values

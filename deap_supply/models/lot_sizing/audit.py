@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from deap_supply.models.lot_sizing.plan import Deliveries, Plan
-from deap_supply.models.solution import FIXED, Solution, Violation, breaks
+from deap_supply.models.solution import DAYS_A_YEAR, FIXED, Solution, Violation, breaks, count_violations
 from deap_supply.tables import Floats
 
 if TYPE_CHECKING:
     from deap_supply.models.lot_sizing.problem import Problem
 
 TRUCK_CAPACITY = "truck capacity"
-DAYS_A_YEAR = 365
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
@@ -88,8 +87,8 @@ def cost_parts(problem: Problem, batch_size: float, shipments: float, quantities
 
 
 def _decision_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
-    yield from _count_violations("batch_size", plan.batch_size)
-    yield from _count_violations("shipments", plan.shipments)
+    yield from count_violations("batch_size", plan.batch_size)
+    yield from count_violations("shipments", plan.shipments)
     most = problem.parameters.max_shipments
     if breaks(plan.shipments - most, 1):
         yield Violation("max shipments", "shipments", float(plan.shipments - most))
@@ -98,13 +97,6 @@ def _decision_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
 def _delivery_violations(problem: Problem, plan: Plan, stated: Floats, quantities: Floats) -> Iterator[Violation]:
     for vendor, quantity, implied in zip(problem.vendors.vendor, stated.tolist(), quantities.tolist(), strict=True):
         if not problem.parameters.synchronized:
-            yield from _count_violations(vendor, quantity)
+            yield from count_violations(vendor, quantity)
         elif len(plan.deliveries) and breaks(abs(quantity - implied), implied):
             yield Violation("synchronized", vendor, abs(quantity - implied))
-
-
-def _count_violations(where: str, count: float) -> Iterator[Violation]:
-    if breaks(1 - count, 1):
-        yield Violation("at least 1", where, float(1 - count))
-    elif breaks(abs(count - round(count)), 1):
-        yield Violation("whole number", where, float(abs(count - round(count))))

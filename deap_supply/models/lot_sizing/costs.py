@@ -10,15 +10,11 @@ import numpy as np
 
 from deap_supply.evolution.kernels import kernel
 from deap_supply.models.lot_sizing.coefficients import NUDGE, Coefficients
+from deap_supply.models.whole_numbers import whole
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 
 BATCH_SIZE, SHIPMENTS, FIRST_QUANTITY = 0, 1, 2
-
-
-@kernel
-def whole(gene: float, most: float) -> float:
-    return float(min(np.floor(gene + 0.5), most)) if gene > 1.0 else 1.0
 
 
 @kernel
@@ -83,10 +79,3 @@ def genome_overload(packed: tuple[Any, ...], genes: Floats) -> float:
     quantities = np.empty(len(data.weight))
     read_decisions(data, genes, quantities)
     return load_of(data.weight, quantities) - data.capacity
-
-
-@kernel
-def best_whole(falling: float, rising: float, low: float, high: float) -> float:
-    """The whole x from low to high with the least falling/x + rising·x: the first with x(x + 1) ≥ falling/rising."""
-    best = np.ceil(np.sqrt(0.25 + falling / rising) - 0.5) if rising > 0.0 else high
-    return float(min(max(best, low), high))

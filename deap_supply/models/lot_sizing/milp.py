@@ -23,6 +23,7 @@ from deap_supply.models.lot_sizing.relaxation import Case, Relaxation, relax
 from deap_supply.models.lot_sizing.secants import first_allowance, solve_near
 from deap_supply.models.model import Proof
 from deap_supply.models.problem import NO_GAP
+from deap_supply.models.whole_numbers import best_whole
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 
@@ -79,7 +80,7 @@ class _Progress:
 def _case_bounds(progress: _Progress) -> Iterator[float]:
     """Work on the case with the lowest bound until none can hold a cheaper plan; yield the bound as it rises."""
     data = progress.data
-    batch_size = costs.best_whole(data.batch_setup, data.batch_holding, 1.0, LARGEST)
+    batch_size = best_whole(data.batch_setup, data.batch_holding, 1.0, LARGEST)
     settled = data.constant + data.batch_setup / batch_size + data.batch_holding * batch_size
     waiting: list[tuple[float, int, Relaxation, float | None]] = []
     arrival = count()
@@ -159,6 +160,6 @@ def _batches_to_try(
             trips = max(1.0, np.floor(per_batch / batch_size * NUDGE + 0.5))
             low = min(batch_size, np.floor(per_batch * NUDGE / (trips + 0.5)) + 1)
             high = largest if trips == 1 else max(batch_size, min(largest, np.floor(per_batch * NUDGE / (trips - 0.5))))
-            batches.append(costs.best_whole(falling, rising, low, high))
+            batches.append(best_whole(falling, rising, low, high))
             batch_size = high + 1 if direction > 0 else low - 1
     return np.array(batches)

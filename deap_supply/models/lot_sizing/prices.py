@@ -11,7 +11,8 @@ import numpy as np
 
 from deap_supply.evolution.kernels import kernel
 from deap_supply.models.lot_sizing.coefficients import Coefficients
-from deap_supply.models.lot_sizing.costs import best_whole, load_of
+from deap_supply.models.lot_sizing.costs import load_of
+from deap_supply.models.whole_numbers import best_whole
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 

@@ -47,6 +47,7 @@ class Problem(problem.Problem):
 
     model = "lot-sizing"
     objectives = {"total_cost": "min"}  # noqa: RUF012
+    gap_base_name = "the cost that decisions can move"
 
     parameters: Parameters
     vendors: Vendors

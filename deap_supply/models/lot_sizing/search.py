@@ -8,7 +8,6 @@ from deap_supply.models.lot_sizing.costs import (
     BATCH_SIZE,
     FIRST_QUANTITY,
     SHIPMENTS,
-    best_whole,
     delivery_cost,
     genome_cost,
     least_units,
@@ -18,6 +17,7 @@ from deap_supply.models.lot_sizing.costs import (
 )
 from deap_supply.models.lot_sizing.exchange import exchange
 from deap_supply.models.lot_sizing.prices import Terms, TripTerm, balance, write_terms
+from deap_supply.models.whole_numbers import best_whole
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 

@@ -1,0 +1,144 @@
+"""The operators that supplier selection needs beyond DEAP's own."""
+
+import random
+from collections.abc import MutableSequence, Sequence
+
+import numpy as np
+from deap import tools
+
+from deap_supply.evolution import Individual, genes_of
+from deap_supply.evolution.seeding import kernel_seed
+from deap_supply.models.supplier_selection import costs, mending, search
+from deap_supply.models.supplier_selection.genome import segments
+from deap_supply.models.supplier_selection.problem import Problem
+from deap_supply.tables import Floats
+
+_DRAWS = 50
+
+
+def random_selection(problem: Problem) -> Floats:
+    """Y by coin tosses, drawn again while it cannot meet demand; mended if luck runs out."""
+    for _ in range(_DRAWS):
+        selected = np.array(random.choices((0.0, 1.0), k=len(problem.suppliers)))
+        if mending.could_meet_demand(problem.market, selected):
+            return selected
+    mending.mend_selection(problem.market, selected, kernel_seed())
+    return selected
+
+
+def throw_out_hopeless(problem: Problem, individual: Individual) -> None:
+    """Replace a Y that cannot meet demand by a new one."""
+    if not mending.could_meet_demand(problem.market, genes_of(individual)):
+        genes_of(individual)[:] = random_selection(problem)
+
+
+def random_allocation(problem: Problem, selected: Sequence[float]) -> Floats:
+    """A whole genome for a Y, with X and n drawn within their bounds."""
+    offers = [(0.0, 1.0)] * len(problem.offers)
+    redraw(problem, offers, indpb=1.0)
+    genes = np.concatenate([selected, *zip(*offers, strict=True)])
+    mending.fit_shares(problem.market, genes)
+    return genes
+
+
+def redraw(
+    problem: Problem, offers: MutableSequence[tuple[float, float]], indpb: float
+) -> tuple[MutableSequence[tuple[float, float]]]:
+    """With the chance `indpb`, give an offer a new share within its bounds and new shipments."""
+    market = problem.market
+    for index in range(len(offers)):
+        if random.random() < indpb:
+            offer = market.offers[index]
+            share = random.uniform(offer["least"], min(1.0, 1.0 / offer["load"]))
+            offers[index] = (share, random.randint(1, int(market.max_shipments)))
+    return (offers,)
+
+
+def fit_shares(problem: Problem, individual: Individual) -> None:
+    """Meet the minimum orders, and make each item's shares sum to 1."""
+    mending.fit_shares(problem.market, genes_of(individual))
+
+
+def sparse_genes(problem: Problem) -> Floats:
+    """Few suppliers, the cheap ones more likely, and each item from the cheapest of them that has room."""
+    offers = problem.market.offers
+    dearness = offers["rate"] / np.maximum(offers["rate"][problem.market.starts[offers["item"]]], 1e-9)
+    by_supplier = np.bincount(offers["supplier"], dearness) / np.bincount(offers["supplier"])
+    noisy = by_supplier + [random.gauss(0.0, 0.7 * by_supplier.std() + 1e-9) for _ in by_supplier]
+    needed = (np.bincount(offers["item"], offers["load"]) / np.bincount(offers["item"])).sum()
+    selected = np.zeros(len(noisy))
+    selected[np.argsort(noisy)[: int(needed * random.uniform(1.0, 1.5) + 2 * random.random())]] = 1.0
+    genes = np.concatenate([selected, np.zeros(len(offers)), np.full(len(offers), problem.market.max_shipments)])
+    _mend(problem, genes)
+    costs.set_best_shipments(problem.market, genes, problem.market.max_shipments)
+    return genes
+
+
+def mend(problem: Problem, individual: Individual) -> None:
+    """Make the selection able to meet demand, the shares fit, and move load off overloaded suppliers."""
+    _mend(problem, genes_of(individual))
+
+
+def cross_suppliers(problem: Problem, one: Individual, other: Individual) -> tuple[Individual, Individual]:
+    """Uniform crossover of whole suppliers: each takes its shares and shipments along."""
+    size = len(problem.suppliers)
+    swapped = np.array(tools.cxUniform([False] * size, [True] * size, indpb=0.5)[0])
+    by_offer = swapped[problem.market.offers["supplier"]]
+    mask = np.concatenate([swapped, by_offer, by_offer])
+    first, second = genes_of(one), genes_of(other)
+    first[mask], second[mask] = second[mask], first[mask]
+    return one, other
+
+
+def shake(problem: Problem, individual: Individual) -> tuple[Individual]:
+    """Take one step: add, drop or exchange a supplier, or change an item's shares or shipments."""
+    selected, shares, shipments = (genes_of(individual)[segment] for segment in segments(problem))
+    market, choice = problem.market, random.random()
+    if choice < 0.6:
+        adds, drops = random.choice(((True, False), (False, True), (True, True), (True, True)))
+        idle, used = np.flatnonzero(selected < 0.5).tolist(), np.flatnonzero(selected >= 0.5).tolist()
+        if adds and idle:
+            selected[random.choice(idle)] = 1.0
+        if drops and used:
+            selected[random.choice(used)] = 0.0
+    elif candidates := np.flatnonzero(selected[market.offers["supplier"]] >= 0.5).tolist():
+        offer = random.choice(candidates)
+        if choice < 0.85:
+            step = random.choice((-1.0, 1.0)) * 10 ** random.uniform(-2.0, 0.7)
+            shares[offer] = max(0.0, shares[offer] + step)
+        shipments[offer] = random.choice((shipments[offer], random.randint(1, int(market.max_shipments))))
+    return (individual,)
+
+
+def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
+    """Local search on the shares and the shipments, among the individual's suppliers.
+
+    It often holds some items as they are, or keeps below the individual's largest share or number of shipments. So the
+    rest still improves when a user's constraint or cost keeps one of those away from the model's best value.
+    """
+    market, genes, (_, shares, shipments) = problem.market, genes_of(individual), segments(problem)
+    trial = genes.copy()
+    _mend(problem, trial)
+    hold = random.random()
+    held_share = random.random() if hold < 0.15 else 0.0
+    most_share = trial[shares].max() if 0.15 <= hold < 0.25 else np.inf
+    most_shipments = trial[shipments][trial[shares] > 0].max(initial=1.0) if hold > 0.85 else market.max_shipments
+    margin = random.choice((1e-4, 1e-4, 1e-9))  # the last digits of the loads are slow to win
+    search.local_search(market, trial, held_share, most_share, most_shipments, margin, kernel_seed())
+    mending.fit_shares(market, trial)
+    mending.relieve(market, trial)
+    if not held_share:
+        costs.set_best_shipments(market, trial, most_shipments)
+    if _standing(problem, trial) > _standing(problem, genes):
+        genes[:] = trial
+    return (individual,)
+
+
+def _mend(problem: Problem, genes: Floats) -> None:
+    mending.mend_selection(problem.market, genes[segments(problem).selected], kernel_seed())
+    mending.fit_shares(problem.market, genes)
+    mending.relieve(problem.market, genes)
+
+
+def _standing(problem: Problem, genes: Floats) -> tuple[float, float]:
+    return -sum(costs.genome_excesses(problem.market[:], genes)), costs.genome_benefit(problem.market[:], genes)

@@ -25,7 +25,7 @@ def load(source: PathLike | Mapping[str, Any], /, **parameters: object) -> Probl
 def load_overridden(source: PathLike | Mapping[str, Any], parameters: Mapping[str, object], label: str) -> Problem:
     """`load`, with messages about the overriding parameters starting with `label`."""
     book, path = _read(source)
-    if "solutions" in book.sheets:
+    if "solutions" in book.sheets or book.sheets.keys() >= {"summary", "violations"}:
         raise InputError(f"{book.source}: this is a saved result, but a problem is needed here")
     book = book.overridden(parameters, label)
     book.check_format()

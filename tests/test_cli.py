@@ -42,6 +42,33 @@ def test_a_weaker_method_is_pointed_to_milp(cli):
     assert "proved optimal" not in out
 
 
+def test_a_result_with_a_gap_is_saved_and_check_notes_other_parameters(cli):
+    arguments = ["--method", "paper", "--generations", 1, "--set", "trip_cost=90", "--json", "--out", "r.json"]
+    result = cli("solve", EXAMPLE, *arguments).json
+    assert result["gap"] > 0
+    assert result["optimal"] is False
+    assert "solved with trip_cost=90, but is checked with trip_cost=100" in cli("check", EXAMPLE, "r.json").err
+
+
+@posix_only
+def test_a_reader_that_stops_early_is_no_failure():
+    with subprocess.Popen([*COMMAND, "example", "lot-sizing"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 0)
+
+
+@posix_only
+def test_ctrl_c_inside_highs_ends_the_command_with_its_plan():
+    script = (
+        "import os, signal, time, scipy.optimize; from deap_supply.cli import main;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "scipy.optimize.milp = lambda *_, **__: (os.kill(os.getpid(), signal.SIGINT), time.sleep(600));"
+        f"main(['solve', '{EXAMPLE}', '--method', 'milp', '--json'])"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=200)
+    assert (done.returncode, json.loads(done.stdout)["stopped_by"]) == (0, "interrupted")
+
+
 def test_no_bound(cli):
     result = cli("solve", EXAMPLE, "--no-bound", "--json", "--time-limit", 0.05).json
     assert (result["bound"], result["gap"], result["stopped_by"]) == (None, None, "time limit")
@@ -139,6 +166,7 @@ def test_bad_data_exits_2_in_one_line_and_spares_the_output(cli, spoil, message)
         (f"solve {EXAMPLE} --set round_trips", "expected PARAMETER=VALUE"),
         (f"solve {EXAMPLE} --time-limit -1", "time limit: -1 must be greater than 0"),
         (f"solve {EXAMPLE} --out plan.xls", "did you mean '.xlsx'?"),
+        (f"solve {EXAMPLE} --out plan.csv", "'plan' gives a folder of CSV files"),
         (f"solve {EXAMPLE} --out nowhere/plan.json", "there is no folder 'nowhere'"),
         (f"solve {EXAMPLE} --out folder", "the folder holds other tables (vendors.csv)"),
         ("solve example:lot-sizing/capacity", "did you mean 'capacitated'?"),

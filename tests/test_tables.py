@@ -144,8 +144,15 @@ def test_ordinary_csv_files_are_read(tmp_path, content):
     ],
 )
 def test_csv_faults_name_their_place(tmp_path, content, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as caught:
         read(folder(tmp_path, content))
+    assert len(caught.value.faults) == 1
+
+
+def test_a_row_of_totals_is_left_out_but_a_site_called_total_is_not(tmp_path):
+    with pytest.warns(InputWarning, match="sites.csv, row 4: a row of totals is not used"):
+        assert read(folder(tmp_path, b"site,demand,capacity\nA,1,\nB,2.5,9\nTOTAL,3.5,\n")) == network()
+    assert read(folder(tmp_path, b"site,demand\nA,1\nTotal,7\n")).sites.site == ("A", "Total")
 
 
 @pytest.mark.parametrize(

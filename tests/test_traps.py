@@ -25,6 +25,7 @@ from deap_supply.evolution import (
     genes_of,
     in_turn,
     mutate_polynomial,
+    on_linked,
     on_segment,
     roulette,
 )
@@ -207,6 +208,20 @@ def test_decorators_find_the_individual_behind_registered_arguments():
     score = toolbox.evaluate(Individual([2]))
     assert (score, score.violation) == ((23,), 2)
     assert toolbox.evaluate(Gainer([2])) == (19,)
+
+
+def test_deaps_own_decorators_get_only_the_individual():
+    problem = lot_sizing.example()
+    toolbox = lot_sizing.toolbox(problem)
+    toolbox.decorate("evaluate", tools.DeltaPenalty(lambda individual: toolbox.decode(individual).shipments <= 12, 1e9))
+    best = deap_supply.solve(problem, toolbox=toolbox, seed=1).best
+    assert (best.feasible, best.plan.shipments) == (True, 12)
+
+
+def test_linked_segments_are_crossed_with_one_mask():
+    mate = on_linked([slice(1, 21), slice(21, 41)], tools.cxUniform, indpb=0.5)
+    child, _ = mate(Individual([1] * 41), Individual([2] * 41))
+    assert (child[0], child[1:21], set(child[1:21])) == (1, child[21:], {1, 2})
 
 
 def test_a_toolbox_that_holds_a_pool_is_run_without_copying_it():

@@ -1,7 +1,9 @@
 """The `deap-supply` command."""
 
 import io
+import os
 import sys
+import threading
 import warnings
 
 from deap_supply.cli.commands import BAD_INPUT, app
@@ -20,3 +22,16 @@ def main(arguments: list[str] | None = None) -> None:
         except InputError as error:
             print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
             sys.exit(BAD_INPUT)
+        except SystemExit as end:
+            _exit_if_highs_runs(int(end.code or 0))
+            raise
+
+
+def _exit_if_highs_runs(status: int) -> None:
+    """After a Ctrl-C HiGHS works on, and Python would wait for it."""
+    for thread in threading.enumerate():
+        if thread.name == "HiGHS":
+            thread.join(0.2)
+            if thread.is_alive():
+                sys.stdout.flush()
+                os._exit(status)

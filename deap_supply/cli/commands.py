@@ -1,5 +1,8 @@
 """The commands. Each imports what it needs when it runs, so that `--help` starts at once."""
 
+import os
+import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 import deap_supply
-from deap_supply.errors import InputError, shown
+from deap_supply.errors import InputError, InputWarning, shown
 
 if TYPE_CHECKING:
     from deap_supply.models import Problem
@@ -97,10 +100,15 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Audit a plan, ours or anyone's: its cost, and what it violates."""
+    from deap_supply.models.plan import saved_parameters
     from deap_supply.report.summary import summarise_solution
 
     problem = _load(source, overrides)
     solutions = [problem.audit(each) for each in problem.read_plans(plan)]
+    for name, then in saved_parameters(plan).items():
+        if (now := problem.parameters.to_dict().get(name, then)) != then:
+            message = f"{plan} was solved with {name}={then}, but is checked with {name}={now}"
+            warnings.warn(message, InputWarning, stacklevel=1)
     worst = next((solution for solution in solutions if not solution.feasible), solutions[0])
     _print(worst.to_dict() if as_json else summarise_solution(worst))
     raise typer.Exit(0 if worst.feasible else NOT_FEASIBLE)
@@ -198,7 +206,11 @@ def _print(output: "dict[str, Any] | Summary") -> None:
     from deap_supply.report.terminal import print_summary
     from deap_supply.tables.json_file import to_json
 
-    if isinstance(output, dict):
-        print(to_json(output, ascii_only=True))
-    else:
-        print_summary(output)
+    try:
+        if isinstance(output, dict):
+            print(to_json(output, ascii_only=True))
+        else:
+            print_summary(output)
+        sys.stdout.flush()
+    except BrokenPipeError:  # a reader such as `head` has seen enough, which says nothing about the plan
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

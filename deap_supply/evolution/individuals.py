@@ -57,4 +57,7 @@ def clone(individual: AnyIndividual) -> AnyIndividual:
 
 def genes_of(individual: Individual) -> NDArray[Any]:
     """The genes as a NumPy view: writing to it changes the individual."""
-    return np.frombuffer(individual, individual.typecode)
+    try:
+        return np.frombuffer(individual, individual.typecode)
+    except AttributeError:
+        raise TypeError(f"expected an Individual, not a {type(individual).__name__}; wrap the genes in one") from None

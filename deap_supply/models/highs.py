@@ -24,9 +24,10 @@ def solve_milp(costs: Any, seconds: float, gap: float = 0.0, **model: Any) -> An
         except Exception as error:
             answer.set_exception(error)
 
-    # Python handles Ctrl-C only in its main thread, and not while that is inside HiGHS.
+    # Python handles Ctrl-C only in its main thread, and not while that is inside HiGHS. After one, the thread
+    # runs on to its time limit; as a daemon it could abort the process while Python shuts down.
     with _silenced():
-        Thread(target=work, daemon=True).start()
+        Thread(target=work, name="HiGHS").start()
         while True:
             with suppress(TimeoutError):
                 return answer.result(timeout=0.1)

@@ -83,6 +83,11 @@ class Model:
         build = self.toolboxes[method]
         _check_names(f"{self.name}, method {method}", "option", options, list(inspect.signature(build).parameters)[1:])
         toolbox = build(problem, **options)
+        for name in ("evaluate", "mate", "mutate"):
+            # `decorate` unwraps one partial. A second hides the problem, which DEAP's own decorators would take for
+            # the individual.
+            if getattr(getattr(toolbox, name), "args", ()):
+                toolbox.register(name, getattr(toolbox, name))
         toolbox.provenance = Provenance(problem, method, _operators(toolbox))
         return toolbox
 

@@ -29,6 +29,13 @@ def plan_books(source: Plan | Mapping[str, Any] | PathLike) -> list[Book]:
         return _from_document(read_json(path), str(path))
 
 
+def saved_parameters(path: Path) -> Mapping[str, Any]:
+    """The problem's parameters, if the file is a result saved as JSON."""
+    document = read_json(path) if format_of(path) == JSON else {}
+    parameters = document.get("parameters") if "solutions" in document else None
+    return parameters if isinstance(parameters, Mapping) else {}
+
+
 def _from_document(document: Mapping[str, Any], source: str) -> list[Book]:
     if "solutions" not in document and "plan" not in document:
         return [read_mapping(document, source)]

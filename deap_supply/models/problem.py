@@ -46,6 +46,7 @@ class Problem(Stored):
 
     def read_plans(self, source: PlanLike) -> list[Plan]:
         """The plans in a source, with their names checked against this problem's."""
+        source = getattr(source, "best", source)  # a result
         plans = []
         for book in plan_books(source.plan if isinstance(source, Solution) else source):
             self.check_model(book)

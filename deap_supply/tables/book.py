@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from deap_supply.errors import InputError, shown
@@ -50,12 +51,14 @@ class Sheet(NamedTuple):
         body = filled[1:]
         faults = [f"{place}: two columns are named {name!r}" for name in repeated(filter(None, header))]
         # A value without a header is often half of a number that a stray comma split.
-        faults += [
-            f"{place}, row {number}: {shown(cell)} stands in column {index + 1}, which has no header"
+        strays = (
+            f"{place}, row {number}: {shown(cell)} stands in column {index + 1}, which has no header; "
+            "the first row with anything in it is taken for the header"
             for number, row in body
             for index, cell in enumerate(row)
             if (index >= len(header) or not header[index]) and not is_blank(cell)
-        ]
+        )
+        faults += islice(strays, 1)
         columns = {
             name: [row[index] if index < len(row) else None for _, row in body]
             for index, name in enumerate(header)

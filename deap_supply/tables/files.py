@@ -55,6 +55,8 @@ def read_book(path: Path, label: str | None = None) -> Book:
 
 def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of the inputs, before any work is spent on it."""
+    if format_of(path) == ".csv":
+        raise InputError(f"{path}: there are several tables; {str(path.with_suffix(''))!r} gives a folder of CSV files")
     if format_of(path) not in formats:
         endings = [ending for ending in formats if ending]
         problem = unknown("ending", path.suffix, endings)

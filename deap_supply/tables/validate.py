@@ -3,14 +3,16 @@
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from itertools import product
+from math import isclose
 from typing import Any
 
 from deap_supply.errors import InputWarning, nearest, unknown
-from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet
+from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet, tidy
 from deap_supply.tables.columns import CellError, Column, is_blank
 from deap_supply.tables.table import Record, Table
 
 _ABOUT_THE_FILE = ("model", "format")
+_TOTALS = {"total", "totals", "sum", "grand_total"}
 # Looking for the nearest name is slow, and only the first faults are shown.
 _MOST_SUGGESTIONS = 10
 
@@ -59,6 +61,10 @@ class Validator:
             else:
                 self.faults.append(f"{sheet.origin.place}: the table has no rows")
             return None
+        if sheet.faults:
+            self.faults += sheet.faults
+            return None
+        sheet = self._without_totals(kind, sheet)
         self._check_header(kind, sheet)
         if len(self.faults) > before:
             return None
@@ -85,8 +91,16 @@ class Validator:
         match = nearest(name, strangers)
         self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
 
+    def _without_totals(self, kind: type[Table], sheet: Sheet) -> Sheet:
+        """Leave out a last row that is called a total and adds up; a firm may be called Total too."""
+        labels = [tidy(sheet.columns[key][-1]) for key in kind.key_columns() if key in sheet.columns]
+        if not (_TOTALS.intersection(labels) and any(map(_adds_up, sheet.columns.values()))):
+            return sheet
+        self._ignored.append(f"{sheet.origin.row(-1)}: a row of totals is not used")
+        origin = Origin(sheet.origin.place, sheet.origin.row_numbers[:-1])
+        return Sheet(origin, {name: cells[:-1] for name, cells in sheet.columns.items()})
+
     def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
-        self.faults += sheet.faults
         strangers = [name for name in sheet.columns if name not in kind.columns]
         absent = [name for name in kind.columns if name not in sheet.columns]
         spreadable = [name for name, key in kind.key_columns().items() if key.of in self.listed]
@@ -154,6 +168,14 @@ def _value(column: Column[Any, Any], cell: object) -> Any:
     if column.default is None:
         raise CellError("the value is missing")
     return column.default
+
+
+def _adds_up(cells: list[Any]) -> bool:
+    try:
+        *amounts, total = (0.0 if is_blank(cell) else float(cell) for cell in cells)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return total != 0 and isclose(sum(amounts), total, rel_tol=1e-6)
 
 
 def _is(column: Column[Any, Any]) -> str:

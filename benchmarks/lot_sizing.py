@@ -1,24 +1,20 @@
-"""Speed, quality, memory and start-up on lot sizing. Run it with nothing else running; it needs Linux or macOS.
+"""Speed, quality, memory and start-up on lot sizing. Run it with nothing else running.
 
 python benchmarks/lot_sizing.py
 """
 
 import json
-import os
-import subprocess
-import sys
-import time
 from pathlib import Path
 from statistics import fmean, median
 from tempfile import TemporaryDirectory
 
 import plain_deap
+from measuring import measured
 
 import deap_supply
 from deap_supply.evolution.kernels import NOTICE
 from deap_supply.models import lot_sizing
 
-COMMAND = [sys.executable, "-m", "deap_supply"]
 SEEDS = range(1, 6)
 
 
@@ -49,25 +45,6 @@ def quality() -> None:
             gap = fmean(problem.gap(run.best, exact.bound) if run.best.feasible else float("inf") for run in runs)
             cells += [f"{100 * gap:.3g}%", f"{fmean(run.seconds for run in runs):.2f}"]
         print(f"| {name} | {' | '.join(cells)} | {100 * exact.gap:.3g}% | {exact.seconds:.2f} |")
-
-
-def measured(arguments: list[str], cache: Path) -> tuple[str, str, float, float]:
-    """A command's output, its messages, its seconds, and its peak memory in MB."""
-    # A fresh small parent, since a child's peak counts the memory of the process that it was forked from.
-    parent = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    started = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-c", parent, *COMMAND, *arguments],
-        capture_output=True,
-        text=True,
-        check=True,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
-    )
-    output, _, peak = done.stdout.rstrip().rpartition("\n")
-    return output, done.stderr, time.perf_counter() - started, int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def commands() -> None:

@@ -1,10 +1,13 @@
 """The README, the docs, the scripts and the notebooks run, and the package keeps its shape."""
 
 import ast
+import json
 import re
 import runpy
 import shlex
 import sys
+from contextlib import suppress
+from itertools import combinations
 from pathlib import Path
 
 import nbformat
@@ -70,6 +73,27 @@ def test_lot_sizing_customize(monkeypatch):
     assert edited.cost_parts["cage rent"] == 45 * (edited.plan.quantities["Frames"] - 60)
 
 
+def test_supplier_selection_reproduce(monkeypatch, capsys):
+    run_script("supplier_selection/reproduce.py", monkeypatch, "--sizes", "2x2", "3x2")
+    out = capsys.readouterr().out
+    assert re.findall(r"^ *(\dx\d) +(\S+)", out, re.MULTILINE) == [("2x2", "0.27"), ("3x2", "0.11")]
+
+
+def test_supplier_selection_customize_equals_the_best_pair(monkeypatch):
+    names = run_script("supplier_selection/customize.py", monkeypatch)
+    problem, edited = names["problem"], names["edited"].best
+    offers, benefits = problem.tables["offers"], []
+    for chosen in [*combinations(problem.suppliers, 1), *combinations(problem.suppliers, 2)]:
+        with suppress(deap_supply.InputError):  # these suppliers cannot meet the demand
+            restricted = problem.replace(offers=offers[offers["supplier"].isin(chosen)])
+            best = deap_supply.solve(restricted, seed=2, bound=False).best
+            benefits += [best.value - names["YEARLY_COST"] * len(best.plan.suppliers)] * best.feasible
+    assert edited.feasible
+    assert len(edited.plan.suppliers) <= 2 < len(names["plain"].best.plan.suppliers)
+    assert len(benefits) > 3
+    assert edited.value == pytest.approx(max(benefits), abs=0.01)
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
@@ -112,7 +136,10 @@ def test_imports_run_one_way_and_only_its_own_folder_knows_a_model():
 
 
 @pytest.mark.parametrize("ending", [".json", ".xlsx", ""])
-def test_files_of_format_1_still_open(ending):
+@pytest.mark.parametrize("name", registry.names())
+def test_files_of_format_1_still_open(name, ending):
     stored = ROOT / "tests" / "stored" / "format-1"
-    problem = deap_supply.load(stored / f"lot-sizing{ending}")
-    assert problem.check(stored / f"lot-sizing-result{ending}").value == pytest.approx(970_204.822, abs=1e-3)
+    problem = deap_supply.load(stored / f"{name}{ending}")
+    (saved,) = json.loads((stored / f"{name}-result.json").read_text())["solutions"]
+    audited = problem.check(stored / f"{name}-result{ending}")
+    assert (audited.plan.to_dict(), audited.objectives) == (saved["plan"], pytest.approx(saved["objectives"]))

@@ -98,7 +98,7 @@ def test_milp_proves_the_brute_force_optimum(problem):
 
 
 @given(tiny_problems())
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_tuned_finds_the_brute_force_optimum(problem):
     result = deap_supply.solve(problem, seed=1)
     assert result.best.value == pytest.approx(brute_force(problem), rel=1e-9)

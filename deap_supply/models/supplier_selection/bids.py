@@ -92,7 +92,7 @@ def settle_shares(bids: Records, level: float) -> float:
 
 @kernel
 def loosen_shipments(bids: Records, level: float, most: float) -> float:
-    """Settle the shares as if shipments could be fractions, and none were quite 0. That problem has no false optimum."""
+    """Settle the shares as if shipments could be fractions and none were quite 0, which frees them from the start."""
     _drop_trial(bids)
     quantity = _trial_cost(bids)[1]
     for bid in bids:

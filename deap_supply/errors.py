@@ -1,6 +1,6 @@
 """How bad input is told: the place, the value, and the nearest name that would have worked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 10
@@ -30,6 +30,12 @@ def shown(value: object) -> str:
     """A value as a message quotes it: numbers bare, text in quotes."""
     text = f"{value:.15g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= LONGEST_VALUE_SHOWN else text[:LONGEST_VALUE_SHOWN] + "..."
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message: the first few, and how many more there are."""
+    more = f" and {len(names) - MOST_NAMES_LISTED:,} more" if len(names) > MOST_NAMES_LISTED else ""
+    return ", ".join(names[:MOST_NAMES_LISTED]) + more
 
 
 def nearest(name: object, known: Iterable[str]) -> str | None:

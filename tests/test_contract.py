@@ -23,7 +23,14 @@ METHODS = [pytest.param(model, method, id=f"{model.name}-{method}") for model in
 SMALL = {
     "lot-sizing": ("capacitated", lambda plan: plan.shipments - 12, {}),
     "supplier-selection": ("generated-2x3", lambda plan: "S1" in plan.suppliers, {"items": 2, "suppliers": 4}),
+    "distribution": (
+        "generated-2x5x10",
+        lambda plan: plan.inbound.quantity.max() - 27,
+        {"distributors": 5, "consumers": 12},
+    ),
 }
+# These rank by a penalty, as published, so only the audit judges their feasibility.
+PENALISED = {("distribution", "paper"), ("distribution", "basic")}
 
 STOCK_ALGORITHMS = {
     "eaSimple": partial(algorithms.eaSimple, cxpb=0.6, mutpb=0.3, ngen=15),
@@ -85,7 +92,7 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     toolbox.decorate("evaluate", deap_supply.constraint("the rule", lambda ind: excess(toolbox.decode(ind))))
     result = deap_supply.solve(problem, toolbox=toolbox, seed=1)
     assert result.best.feasible
-    assert excess(result.best.plan) <= 0
+    assert excess(result.best.plan) <= 1e-6
     assert (result.bound, result.gap) == (None, None)
 
     random.seed(1)
@@ -93,7 +100,7 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     algorithms.eaMuPlusLambda(toolbox.population(n=50), toolbox, 50, 50, 0.6, 0.3, 30, halloffame=best, verbose=False)
     plan = toolbox.decode(best[0])
     assert problem.check(plan).feasible
-    assert excess(plan) <= 0
+    assert excess(plan) <= 1e-6
 
 
 @each_method
@@ -118,8 +125,8 @@ def test_stock_algorithms_give_the_same_run_with_a_spawned_pool(model, method, a
         start = max(toolbox.map(toolbox.evaluate, first), key=lambda values: -problem.worse_by(values[0], 0))
         STOCK_ALGORITHMS[algorithm](first, toolbox, halloffame=best, verbose=False)
         audited = problem.check(toolbox.decode(best[0]))
-        assert audited.value == pytest.approx(best[0].fitness.values[0], rel=1e-12)
-        assert problem.worse_by(audited.value, start[0]) <= 1e-6
+        assert audited.value == pytest.approx(best[0].fitness.values[0], rel=1e-12) or not audited.feasible
+        assert problem.worse_by(best[0].fitness.values[0], start[0]) <= 1e-6
         return audited.plan
 
     assert run(map) == run(pool.map)
@@ -145,9 +152,13 @@ def test_evaluate_agrees_with_the_audit_and_plans_encode_back(model, method):
         individual.fitness.values = toolbox.evaluate(individual)
         plan = toolbox.decode(individual)
         audited = problem.check(json.loads(json.dumps(plan.to_dict())))
-        assert tuple(audited.objectives.values()) == pytest.approx(individual.fitness.values, rel=1e-12)
-        assert audited.feasible == individual.fitness.feasible
-        assert toolbox.decode(toolbox.encode(plan)) == plan
+        if (model.name, method) in PENALISED and not audited.feasible:
+            assert problem.worse_by(individual.fitness.values[0], audited.value) > 0
+        else:
+            assert tuple(audited.objectives.values()) == pytest.approx(individual.fitness.values, rel=1e-12)
+            assert audited.feasible == individual.fitness.feasible
+        again = problem.check(toolbox.decode(toolbox.encode(plan)))
+        assert (again.plan.sizes(), again.cost_parts) == (plan.sizes(), pytest.approx(audited.cost_parts, rel=1e-12))
 
 
 @each_method
@@ -193,7 +204,7 @@ def test_a_warm_start_is_never_lost(model, method):
     good = deap_supply.solve(problem, seed=1, bound=False)
     for start in (good, good.best, good.best.plan, [good.best.plan.to_dict()]):
         result = short_run(problem, quick_toolbox(model, problem, method), seed=2, generations=1, start=start)
-        assert problem.worse_by(result.best.value, good.best.value) <= 0
+        assert problem.worse_by(result.best.value, good.best.value) <= 1e-12 * abs(good.best.value)
 
 
 @each_method

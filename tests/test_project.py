@@ -2,6 +2,7 @@
 
 import ast
 import json
+import math
 import re
 import runpy
 import shlex
@@ -92,6 +93,20 @@ def test_supplier_selection_customize_equals_the_best_pair(monkeypatch):
     assert len(edited.plan.suppliers) <= 2 < len(names["plain"].best.plan.suppliers)
     assert len(benefits) > 3
     assert edited.value == pytest.approx(max(benefits), abs=0.01)
+
+
+def test_distribution_reproduce(monkeypatch, capsys):
+    run_script("distribution/reproduce.py", monkeypatch, "--runs", "2", "--generations", "20")
+    out = capsys.readouterr().out
+    assert len(re.findall(r"^2x5x\d0: .*the paper's gain", out, re.MULTILINE)) == 3
+
+
+def test_distribution_customize_saves_on_trucks(monkeypatch):
+    names = run_script("distribution/customize.py", monkeypatch)
+    blind, edited = names["blind"].best, names["edited"].best
+    assert edited.feasible
+    assert edited.cost_parts["trucks"] == sum(900 * math.ceil(load / 33) for load in edited.plan.inbound.quantity)
+    assert edited.value < blind.value + names["truck_cost"](blind.plan)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)

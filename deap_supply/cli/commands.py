@@ -54,7 +54,7 @@ def about(
 @app.command()
 def solve(
     source: Source,
-    method: Annotated[str | None, Option(metavar="M", help="tuned (the default), paper or milp.")] = None,
+    method: Annotated[str | None, Option(metavar="M", help="tuned (the default), paper, basic or milp.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Fixes the run.")] = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search.")] = None,
     generations: Annotated[int | None, Option(metavar="N", help="Generations of search.")] = None,
@@ -144,6 +144,8 @@ def generate(
     For lot-sizing: --vendors 20 --truck-share 0.8
 
     For supplier-selection: --items 5 --suppliers 5 --offered 1.0 --load 0.4
+
+    For distribution: --manufacturers 3 --distributors 8 --consumers 30 --charges 1.0 --lanes 0
     """
     from deap_supply.models import registry
 

@@ -8,11 +8,14 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from time import perf_counter
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
+Records: TypeAlias = NDArray[np.void]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMPILED = re.compile(rb"^@kernel|\(NamedTuple\)", re.MULTILINE)

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from threading import Thread
 from typing import Any
 
+INFEASIBLE = "proved infeasible"
+
 _STDOUT = 1
 
 
@@ -31,6 +33,11 @@ def solve_milp(costs: Any, seconds: float, gap: float = 0.0, **model: Any) -> An
         while True:
             with suppress(TimeoutError):
                 return answer.result(timeout=0.1)
+
+
+def ending(answer: Any) -> str:
+    """Why HiGHS stopped, in a result's words."""
+    return {0: "search complete", 1: "time limit", 2: INFEASIBLE}.get(answer.status, str(answer.message))
 
 
 @contextmanager

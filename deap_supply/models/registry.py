@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _BUILT_IN = {
     "lot-sizing": "deap_supply.models.lot_sizing",
     "supplier-selection": "deap_supply.models.supplier_selection",
+    "distribution": "deap_supply.models.distribution",
 }
 _registered: dict[str, Model] = {}
 

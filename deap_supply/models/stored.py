@@ -35,7 +35,7 @@ class Stored(Dataset):
         write_tables(Path(path), self.stamp() | self.to_dict(), self.stamped_sheets())
 
     def sizes(self) -> str:
-        return ", ".join(f"{len(table):,} {name}" for name, table in self.named_tables().items())
+        return ", ".join(f"{len(table):,} {name}" for name, table in self.named_tables().items() if len(table))
 
     def __repr__(self) -> str:
         return f"<{self.model} {type(self).__name__}: {self.sizes()}>"

@@ -34,3 +34,17 @@ def named_bars(axes: Axes, names: Sequence[str], values: Sequence[float], colour
     axes.margins(x=0.25)
     axes.locator_params(axis="x", nbins=4)
     axes.xaxis.set_major_formatter("{x:,.12g}")
+
+
+def capacity_bars(
+    axes: Axes, names: Sequence[str], percents: Sequence[float], colours: Sequence[str], label: str
+) -> None:
+    """Bars against a line at 100%; without their names when there are too many to read."""
+    if len(names) <= MOST_BARS:
+        named_bars(axes, names, percents, colours, "{:.0f}")
+        axes.axvline(100, color=ACCENT, linestyle="--", zorder=0)
+        axes.set(xlabel=label, xlim=(0, 1.15 * max([100, *percents])))
+    else:
+        axes.bar(range(1, len(names) + 1), percents, color=colours)
+        axes.axhline(100, color=ACCENT, linestyle="--")
+        axes.set(xlabel=f"the {len(names):,} in use", ylabel=label)

@@ -67,7 +67,7 @@ def summarise_solution(solution: Solution) -> Summary:
     decisions = solution.plan.parameters.to_dict() | solution.figures
     blocks = [block("violations", solution.audit_sheets()["violations"])] if broken else []
     blocks += [block("plan", name_value_columns(decisions))] if decisions else []
-    blocks += [block(name, columns) for name, columns in sheets.items()]
+    blocks += [block(name, columns) for name, columns in sheets.items() if any(columns.values())]
     blocks += [_cost_block(solution.cost_parts)] if solution.cost_parts else []
     return Summary(f"{solution.plan.model}: audit of a plan", facts, blocks, solution.feasible)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn
 
@@ -24,7 +24,8 @@ class _Declared(Frozen):
     columns: ClassVar[dict[str, Column[Any, Any]]] = {}
 
     def __init_subclass__(cls) -> None:
-        cls.columns = cls.columns | {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
+        inherited = {name: kind for base in cls.__bases__ for name, kind in getattr(base, "columns", {}).items()}
+        cls.columns = inherited | {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
 
 
 class Record(_Declared):
@@ -75,6 +76,10 @@ class Table(_Declared):
         if len(self.key_columns()) == 1:
             return self.row_of
         return {name: number for number, name in enumerate(dict.fromkeys(getattr(self, column)))}
+
+    def key_rows(self) -> Iterator[tuple[Any, ...]]:
+        """Each row's keys."""
+        return zip(*(getattr(self, key) for key in self.key_columns()), strict=True)
 
     def rows_of(self, names: Iterable[str]) -> NDArray[np.intp]:
         return np.array([self.row_of[name] for name in names], dtype=np.intp)

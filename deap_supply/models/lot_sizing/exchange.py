@@ -1,9 +1,8 @@
 """The last step of the local search: trading single parts between vendors, to use the room that rounding leaves."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from deap_supply.evolution.kernels import kernel
+from deap_supply.evolution.kernels import Records, kernel
 from deap_supply.models.lot_sizing.coefficients import Coefficients
 from deap_supply.models.lot_sizing.costs import load_of, trips_for
 from deap_supply.models.lot_sizing.prices import Terms
@@ -37,7 +36,7 @@ def exchange(data: Coefficients, terms: Terms, price: float, reward: float, quan
 
 
 @kernel
-def _promising_moves(terms: Terms, price: float, reward: float, quantities: Floats, moves: NDArray[np.void]) -> int:
+def _promising_moves(terms: Terms, price: float, reward: float, quantities: Floats, moves: Records) -> int:
     """Write the moves that cost least once weight and parts are priced; return how many there are."""
     count = 0
     for vendor, quantity in enumerate(quantities):
@@ -60,7 +59,7 @@ def _promising_moves(terms: Terms, price: float, reward: float, quantities: Floa
 
 @kernel
 def _best_exchange(
-    data: Coefficients, terms: Terms, quantities: Floats, moves: NDArray[np.void], exchanges: NDArray[np.void]
+    data: Coefficients, terms: Terms, quantities: Floats, moves: Records, exchanges: Records
 ) -> tuple[int, float]:
     """Try every small set of moves for different vendors. Return the best, a bit for each move, and its gain."""
     empty = exchanges[0]

@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from deap_supply.models.highs import solve_milp
+from deap_supply.models.highs import INFEASIBLE, ending, solve_milp
 from deap_supply.models.lot_sizing.relaxation import Relaxation
 from deap_supply.tables import Floats
 
@@ -13,7 +13,6 @@ _FIRST_STEPS = 30
 _SECANTS_AT_FIRST = 24
 # Costs are scaled so that the gap is this large, which puts HiGHS's absolute tolerances of 1e-6 far below it.
 _SCALED_GAP = 1e4
-_INFEASIBLE = 2
 
 
 def first_allowance(relaxation: Relaxation, gap: float) -> float:
@@ -113,7 +112,7 @@ def _solve(
         ),
         constraints=constraints,
     )
-    if answer.status == _INFEASIBLE:
+    if ending(answer) == INFEASIBLE:
         return gap, None
     proved = (answer.mip_dual_bound or 0.0) / scale
     return proved, None if answer.x is None else centre + np.round(answer.x[:size])

@@ -28,7 +28,7 @@ def audit(problem: Problem, plan: Plan) -> Solution:
     """
     items, offers, rows = problem.items, problem.offers, plan.allocations
     item = items.rows_of(offers.item)
-    offer = np.array([problem.offer_row.get(pair, -1) for pair in zip(rows.supplier, rows.item, strict=True)], int)
+    offer = np.array([problem.offer_row.get(pair, -1) for pair in rows.key_rows()], int)
     costed = (offer >= 0) & (rows.share > 0)
     share, shipments = np.zeros(len(offers)), np.ones(len(offers))
     share[offer[costed]], shipments[offer[costed]] = rows.share[costed], np.maximum(1, rows.shipments[costed])

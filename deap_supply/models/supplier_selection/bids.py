@@ -6,8 +6,7 @@ are searched.
 
 import numpy as np
 
-from deap_supply.evolution.kernels import kernel
-from deap_supply.models.supplier_selection.market import Records
+from deap_supply.evolution.kernels import Records, kernel
 
 # A selected supplier's offer as its item sees it. Taking a share x raises the price of the supplier's capacity from
 # `price` by `steepness`·x; where that sum is negative, capacity is free. Both are per share of this item.

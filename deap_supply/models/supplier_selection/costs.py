@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from deap_supply.evolution.kernels import kernel
-from deap_supply.models.supplier_selection.market import SLACK, Market, Records
+from deap_supply.evolution.kernels import Records, kernel
+from deap_supply.models.supplier_selection.market import SLACK, Market
 from deap_supply.models.whole_numbers import whole
 from deap_supply.tables import Floats
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deap_supply.errors import MOST_NAMES_LISTED
-from deap_supply.models.supplier_selection.market import SLACK, Records
+from deap_supply.errors import listed
+from deap_supply.evolution.kernels import Records
+from deap_supply.models.supplier_selection.market import SLACK
 
 if TYPE_CHECKING:
     from deap_supply.models.supplier_selection.problem import Problem
@@ -86,6 +87,4 @@ def _capacity_short(problem: Problem, usable: Records) -> Iterator[str]:
 
 
 def _listed(names: tuple[str, ...], numbers: Iterable[int]) -> str:
-    chosen = [names[number] for number in sorted(numbers)]
-    more = f" and {len(chosen) - MOST_NAMES_LISTED:,} more" if len(chosen) > MOST_NAMES_LISTED else ""
-    return ", ".join(chosen[:MOST_NAMES_LISTED]) + more
+    return listed([names[number] for number in sorted(numbers)])

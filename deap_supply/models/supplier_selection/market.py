@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from deap_supply.evolution.kernels import Records
+
 if TYPE_CHECKING:
     from deap_supply.models.supplier_selection.problem import Problem
-
-Records: TypeAlias = NDArray[np.void]
 
 # Lets an exact fit survive a float's error. Far below the audit's tolerance.
 SLACK = 1e-9

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.models.highs import solve_milp
+from deap_supply.models.highs import INFEASIBLE, ending, solve_milp
 from deap_supply.models.model import Proof
 from deap_supply.models.supplier_selection import costs, mending
 from deap_supply.models.supplier_selection.genome import Sourcing, decode
@@ -16,8 +16,6 @@ from deap_supply.models.supplier_selection.market import Market
 from deap_supply.models.supplier_selection.plan import Plan
 from deap_supply.models.supplier_selection.problem import Problem
 from deap_supply.tables import Floats
-
-_ENDINGS = {0: "search complete", 1: "time limit", 2: "proved infeasible"}
 
 
 def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
@@ -28,7 +26,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     choice = np.append(market.usable.astype(float), np.zeros(len(market.offers)))
     try:
         answer = solve_milp(rates, seconds, gap=1e-9, **model)
-        stopped_by = _ENDINGS.get(answer.status, answer.message)
+        stopped_by = ending(answer)
         least_cost = max(least_cost, answer.mip_dual_bound or 0.0)
         choice = choice if answer.x is None else answer.x
     except KeyboardInterrupt:
@@ -36,7 +34,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     found = [problem.check(plan) for plan in (_plan(problem, choice), known) if plan is not None]
     best = max(found, key=lambda solution: (solution.feasible, solution.value))
     bound = max(market.revenue - least_cost, best.value if best.feasible else -np.inf)  # against HiGHS's tolerances
-    return Proof(best.plan, None if stopped_by == _ENDINGS[2] else bound, stopped_by)
+    return Proof(best.plan, None if stopped_by == INFEASIBLE else bound, stopped_by)
 
 
 def _model(market: Market) -> dict[str, Any]:

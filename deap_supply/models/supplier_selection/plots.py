@@ -8,7 +8,7 @@ import numpy as np
 
 from deap_supply.models.solution import Solution
 from deap_supply.models.supplier_selection.problem import Problem
-from deap_supply.report.style import ACCENT, MAIN, MOST_BARS, named_bars, short_names
+from deap_supply.report.style import MAIN, MOST_BARS, capacity_bars, short_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,12 +43,5 @@ def loads(axes: Axes, problem: Problem, solution: Solution) -> None:
     table = solution.details["loads"]
     order = np.argsort(np.negative(table["capacity_used_percent"]).round(6), kind="stable")
     names, used = [table["supplier"][row] for row in order], [table["capacity_used_percent"][row] for row in order]
-    if len(names) <= MOST_BARS:
-        named_bars(axes, names, used, [MAIN] * len(names), "{:.0f}")
-        axes.axvline(100, color=ACCENT, linestyle="--")
-        axes.set(xlabel="% of capacity", xlim=(0, 1.15 * max([100, *used])))
-    else:
-        axes.bar(range(1, len(names) + 1), used, color=MAIN)
-        axes.axhline(100, color=ACCENT, linestyle="--")
-        axes.set(xlabel="suppliers in use, the fullest first", ylabel="% of capacity")
+    capacity_bars(axes, names, used, [MAIN] * len(names), "% of capacity")
     axes.set(title="Suppliers' loads")

@@ -57,7 +57,7 @@ class Problem(problem.Problem):
     @cached_property
     def offer_row(self) -> dict[tuple[str, str], int]:
         """The row in `offers` of each supplier and item."""
-        return {pair: row for row, pair in enumerate(zip(self.offers.supplier, self.offers.item, strict=True))}
+        return {pair: row for row, pair in enumerate(self.offers.key_rows())}
 
     @cached_property
     def market(self) -> Market:

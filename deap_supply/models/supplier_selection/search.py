@@ -6,10 +6,10 @@ turn makes its best choice at the prices, and the price of an overloaded supplie
 
 import numpy as np
 
-from deap_supply.evolution.kernels import kernel
+from deap_supply.evolution.kernels import Records, kernel
 from deap_supply.models.supplier_selection.bids import BID, loosen_shipments, search_shipments, settle_shares
 from deap_supply.models.supplier_selection.costs import parts
-from deap_supply.models.supplier_selection.market import Market, Records
+from deap_supply.models.supplier_selection.market import Market
 from deap_supply.tables import Floats
 
 SUPPLIER = np.dtype([("load", "f8"), ("price", "f8"), ("steepness", "f8")])

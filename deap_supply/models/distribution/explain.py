@@ -1,0 +1,87 @@
+"""Why a problem can have no plan. These checks are complete: a problem that passes them has one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from deap_supply.errors import listed
+from deap_supply.models.distribution.network import balance_matrix
+
+if TYPE_CHECKING:
+    from deap_supply.models.distribution.problem import Problem
+
+_SLACK = 1e-9
+
+
+def plain_obstacles(problem: Problem) -> Iterator[str]:
+    for check in (_unreached, _totals_short, _bottleneck):
+        if found := list(check(problem)):
+            yield from found
+            return
+
+
+def _unreached(problem: Problem) -> Iterator[str]:
+    consumers, outbound, fed = problem.consumers, problem.outbound, set(problem.inbound.distributor)
+    reached = {consumer for depot, consumer in outbound.key_rows() if depot in fed} | set(problem.direct.consumer)
+    with_lanes = set(outbound.consumer)
+    for row, (name, demand) in enumerate(zip(consumers.consumer, consumers.demand, strict=True)):
+        if demand > 0 and name not in reached:
+            why = "its distributors have no inbound lane" if name in with_lanes else "no lane reaches it"
+            yield f"{consumers.place(row, 'demand')}: {name} needs {demand:,.10g}, but {why}"
+
+
+def _totals_short(problem: Problem) -> Iterator[str]:
+    demand = problem.consumers.demand.sum()
+    levels = [
+        ("manufacturers", problem.manufacturers, problem.manufacturers.manufacturer, problem.manufacturers.capacity)
+    ]
+    depots = problem.distributors
+    for kind, table, names, capacity in [
+        *levels,
+        *[("distributors", depots, depots.distributor, depots.capacity)] * (not len(problem.direct)),
+    ]:
+        total = np.minimum(capacity, demand).sum()
+        if total < demand * (1 - _SLACK):
+            yield (
+                f"{table.place(0, 'capacity')}: the {kind} ({listed(names)}) have a capacity of {total:,.10g} in all, "
+                f"{demand - total:,.10g} short of the demand of {demand:,.10g}"
+            )
+
+
+def _bottleneck(problem: Problem) -> Iterator[str]:
+    """Find the maximum flow by a linear programme, whose prices then name the minimum cut."""
+    makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
+    has_all_lanes = len(problem.inbound) + len(problem.outbound) == len(depots) * (len(makers) + len(consumers))
+    total = consumers.demand.sum()
+    if total == 0 or (has_all_lanes and np.minimum(depots.capacity, total).sum() >= total * (1 - _SLACK)):
+        return
+    from scipy.optimize import linprog
+    from scipy.sparse import eye_array, hstack
+
+    network = problem.network
+    size, unmet = len(network.arcs), eye_array(len(network.demand) - 1, len(consumers), k=1 - network.first_consumer)
+    unit = total / len(consumers)  # so that the solver's tolerances do not depend on the user's units
+    highest = np.append(np.minimum(network.arcs["capacity"], 2 * total), np.full(len(consumers), np.inf)) / unit
+    answer = linprog(
+        np.append(np.zeros(size), np.ones(len(consumers))),
+        A_eq=hstack([balance_matrix(network), unmet]),
+        b_eq=network.demand[1:] / unit,
+        bounds=np.column_stack([0 * np.isfinite(highest), highest]),
+    )
+    if not answer.success or answer.fun * unit <= total * _SLACK:
+        return
+    starved = np.flatnonzero((answer.eqlin.marginals[network.first_consumer - 1 :] > 0.5) & (consumers.demand > 0))
+    full = network.arcs["head"][answer.upper.marginals[:size] < -0.5]
+    limits = [f"manufacturer {makers.manufacturer[node - 1]}" for node in full[full < network.first_in]]
+    limits += [
+        f"distributor {depots.distributor[node - network.first_out]}" for node in full[full >= network.first_out]
+    ]
+    need, short = consumers.demand[starved].sum(), answer.fun * unit
+    yield (
+        f"{consumers.place(int(starved[0]), 'demand')}: {need:,.10g} are needed by "
+        f"{listed([consumers.consumer[row] for row in starved])}, but the capacity of {listed(limits)} lets only "
+        f"{round(need - short, 9):,.10g} through, {short:,.10g} short"
+    )

@@ -1,0 +1,92 @@
+"""The operators of `tuned`. They change what is wanted on the lanes, and leave it to `settle` to make that a plan."""
+
+import random
+
+import numpy as np
+from deap import tools
+from numpy.typing import NDArray
+
+from deap_supply.evolution import Individual, genes_of
+from deap_supply.evolution.seeding import kernel_seed
+from deap_supply.models.distribution import flows, search
+from deap_supply.models.distribution.genome import settled
+from deap_supply.models.distribution.network import Network
+from deap_supply.models.distribution.problem import Problem
+from deap_supply.tables import Floats
+
+_MOST_MOVES = 120
+_LANE_VISITS = 1_000_000  # for the backbone in one call, so that a large network still gets many generations
+
+
+def random_flows(problem: Problem) -> Floats:
+    """Distributors drawn at random until they could hold the demand, with each consumer at the cheapest of them."""
+    network = problem.network
+    order = np.array(random.sample(range(len(problem.distributors)), len(problem.distributors)))
+    needed = np.searchsorted(np.cumsum(np.minimum(problem.distributors.capacity[order], 1e300)), network.demand.sum())
+    chosen = np.isin(site_of_genes(network), order[: int(needed * 1.1) + random.randint(1, 3)])
+    arcs = network.arcs[network.lanes]
+    # The larger a gene, the sooner its lane is tried; all are large enough for a consumer's whole demand.
+    priority = network.demand[arcs["head"]] * (2.0 - np.arange(len(arcs)) / len(arcs))
+    return settled(problem, np.where(chosen, priority, 0.0))
+
+
+def site_of_genes(network: Network) -> NDArray[np.int64]:
+    """The distributor that each gene's lane touches; negative for a direct lane."""
+    tail, head = network.arcs["tail"][network.lanes], network.arcs["head"][network.lanes]
+    return np.array(np.where(head < network.first_out, head - network.first_in, tail - network.first_out), np.int64)
+
+
+def settle(problem: Problem, individual: Individual) -> None:
+    """Rewrite the genes as the feasible quantities that they stand for."""
+    flows.settle(problem.network[:], genes_of(individual), genes_of(individual))
+
+
+def cross_sites(site: NDArray[np.int64], one: Individual, other: Individual) -> tuple[Individual, Individual]:
+    """Uniform crossover of whole distributors: each takes its lanes along."""
+    size = int(site.max()) + 1
+    swapped = np.array(tools.cxUniform([False] * size, [True] * size, indpb=0.5)[0])
+    mask = swapped[np.maximum(site, 0)]
+    first, second = genes_of(one), genes_of(other)
+    first[mask], second[mask] = second[mask], first[mask]
+    return one, other
+
+
+def reroute(problem: Problem, site: NDArray[np.int64], individual: Individual) -> tuple[Individual]:
+    """Take one step: close a distributor, or move some or all of a lane's load to another lane with the same end."""
+    network, genes = problem.network, genes_of(individual)
+    used = np.flatnonzero(genes > 0)
+    if not len(used):
+        return (individual,)
+    gene = int(random.choice(used.tolist()))
+    if random.random() < 0.2:
+        genes[site == site[gene]] = 0.0
+        return (individual,)
+    arc = network.lanes[gene]
+    head = network.arcs["head"][arc]
+    start, end = network.into[head : head + 2] + gene - arc
+    moved = genes[gene] if random.random() < 0.6 else min(genes[gene], round(genes[gene] * random.random()))
+    genes[gene] -= moved
+    genes[start + int((end - start) * random.random() ** 2)] += moved
+    return (individual,)
+
+
+def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
+    """Local search by pivots, and by opening, closing and exchanging distributors and inbound lanes.
+
+    It often keeps the distributors, or the whole backbone, as they are. So the rest still improves when a user's
+    constraint or cost keeps those away from the model's best choice.
+    """
+    network, genes, hold = problem.network, genes_of(individual), random.random()
+    before = flows.settle(network[:], genes, genes)
+    has_charges = network.arcs["fixed"][: network.into[network.first_consumer]].any()
+    moves = max(8, min(_MOST_MOVES, _LANE_VISITS // len(genes))) if has_charges and hold > 0.15 else 0
+    trial = genes.copy()
+    search.local_search(network, trial, moves, hold > 0.3, random.uniform(0.1, 0.35), kernel_seed())
+    if flows.settle(network[:], trial, trial) < before:
+        genes[:] = trial
+    return (individual,)
+
+
+def sites_in_use(site: NDArray[np.int64], individual: Individual) -> bytes:
+    """Equal for individuals with the same distributors."""
+    return np.unique(site[genes_of(individual) > 0]).tobytes()

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 MAIN, ACCENT, FAINT = "#2b6ca3", "#d9772b", "#a9b4bf"
 MOST_BARS = 26
 _LONGEST_NAME = 28
+_CLEARING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # so that no line runs through a number
 
 
 def literal(text: str) -> str:
@@ -27,7 +28,7 @@ def named_bars(axes: Axes, names: Sequence[str], values: Sequence[float], colour
     """Level bars from the top down, each with its name and its value."""
     bars = axes.barh(range(len(names)), values, color=colours, height=0.7)
     size = "medium" if len(names) <= MOST_BARS // 2 else "small"
-    axes.bar_label(bars, [form.format(value) for value in values], padding=3, fontsize=size)
+    axes.bar_label(bars, [form.format(value) for value in values], padding=3, fontsize=size, bbox=_CLEARING)
     axes.set_yticks(range(len(names)), short_names(names), fontsize=size)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
@@ -47,4 +48,8 @@ def capacity_bars(
     else:
         axes.bar(range(1, len(names) + 1), percents, color=colours)
         axes.axhline(100, color=ACCENT, linestyle="--")
-        axes.set(xlabel=f"the {len(names):,} in use", ylabel=label)
+        axes.set(ylabel=label)
+        if len(names) <= 2 * MOST_BARS:
+            axes.set_xticks(range(1, len(names) + 1), short_names(names), rotation=90, fontsize="x-small")
+        else:
+            axes.set(xlabel=f"the {len(names):,} in use")

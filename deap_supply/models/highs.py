@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from threading import Thread
 from typing import Any
 
+import numpy as np
+
 INFEASIBLE = "proved infeasible"
 
 _STDOUT = 1
@@ -19,10 +21,14 @@ def solve_milp(costs: Any, seconds: float, gap: float = 0.0, **model: Any) -> An
     from scipy.optimize import milp
 
     answer: Future[Any] = Future()
+    # HiGHS's tolerances are absolute: with very small costs it would call a poor plan optimal.
+    unit = min(1.0, float(np.median(np.abs(costs[costs != 0])))) if costs.any() else 1.0
 
     def work() -> None:
         try:
-            answer.set_result(milp(costs, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": gap}))
+            found = milp(costs / unit, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": gap})
+            found.update({name: found[name] * unit for name in ("fun", "mip_dual_bound") if found[name] is not None})
+            answer.set_result(found)
         except Exception as error:
             answer.set_exception(error)
 

@@ -143,6 +143,8 @@ class _Numeric(Column[One, Floats]):
         return packed
 
     def accepts(self) -> str:
+        if self.at_least == -math.inf:
+            return "any number"
         lowest = f"≥ {self.at_least:g}" if self.above is None else f"> {self.above:g}"
         return f"{lowest}, ≤ {self.at_most:g}" if self.at_most < LARGEST else lowest
 

@@ -154,6 +154,14 @@ def test_tuned_finds_the_proved_optimum_with_charges():
     assert deap_supply.solve(distribution.generate(2, 6, 16, seed=3), seed=1).optimal
 
 
+def test_the_bound_is_true_in_tiny_units_of_money():
+    problem = distribution.generate(2, 6, 16, seed=3)
+    tables = {name: problem.tables[name] for name in ("distributors", "inbound", "outbound")}
+    tiny = {name: table.assign(**table.filter(like="cost") * 1e-10) for name, table in tables.items()}
+    usual, scaled = (deap_supply.solve(each, "milp") for each in (problem, problem.replace(**tiny)))
+    assert (scaled.best.value * 1e10, scaled.bound * 1e10) == pytest.approx((usual.best.value,) * 2)
+
+
 def test_a_worked_example():
     plan = plan_of(inbound=[("M", "D", 20)], outbound=[("D", "A", 10), ("D", "B", 10)], direct=[("M", "B", 5)])
     audited = distribution.Problem(**SMALL).check(plan)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
@@ -38,9 +38,9 @@ if TYPE_CHECKING:
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 
-def check_output(path: Path, problem: Problem, inputs: Iterable[Path] = ()) -> None:
+def check_output(path: Path, problem: Problem) -> None:
     """Refuse a path that a result of this problem cannot be saved to."""
-    check_target(path, TABLE_FORMATS + PICTURE_FORMATS, [*inputs, *([problem.source] if problem.source else [])])
+    check_target(path, TABLE_FORMATS + PICTURE_FORMATS, [problem.source] if problem.source else [])
     plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
     check_folder(path, ["summary", *plan_tables, "cost_parts", "violations"])
 

@@ -172,8 +172,7 @@ def _bounded(model: Model, result: Result) -> Result:
 def _programmed(model: Model, problem: Problem, seed: int, seconds: float, starts: list[Plan | Individual]) -> Result:
     assert model.milp is not None
     plans = [start if isinstance(start, Plan) else model.toolbox(problem).decode(start) for start in starts]
-    feasible = [solution for solution in map(problem.check, plans) if solution.feasible]
-    known = min(feasible, key=lambda solution: problem.worse_by(solution.value, 0.0)).plan if feasible else None
+    known = best.plan if plans and (best := problem.best_of(plans)).feasible else None
     started = search_clock()
     proof = model.milp(problem, seconds, known)
     seconds = search_clock() - started

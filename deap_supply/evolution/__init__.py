@@ -9,7 +9,14 @@ from deap_supply.evolution.selection import best_distinct, roulette
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.toolbox import new_toolbox
 from deap_supply.evolution.two_level import InnerSearch
-from deap_supply.evolution.variation import as_permutation, in_turn, mutate_polynomial, on_linked, on_segment
+from deap_supply.evolution.variation import (
+    as_permutation,
+    cross_groups,
+    in_turn,
+    mutate_polynomial,
+    on_linked,
+    on_segment,
+)
 
 __all__ = [
     "Fitness",
@@ -24,6 +31,7 @@ __all__ = [
     "best_distinct",
     "bounds",
     "constraint",
+    "cross_groups",
     "evolve",
     "extra_cost",
     "genes_of",

@@ -10,7 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from deap import tools
+from numpy.typing import NDArray
 
+from deap_supply.evolution.individuals import Individual, genes_of
 from deap_supply.evolution.repairs import Operator
 
 Genes: TypeAlias = MutableSequence[Any]
@@ -37,6 +39,15 @@ def in_turn(*operators: Operator) -> Operator:
 def as_permutation(operator: Operator, **settings: Any) -> Operator:
     """Let a permutation operator work on any distinct genes; DEAP's need the whole numbers 0 to n − 1."""
     return partial(_as_permutation, partial(operator, **settings))
+
+
+def cross_groups(one: Individual, other: Individual, groups: NDArray[np.int64]) -> tuple[Individual, Individual]:
+    """Uniform crossover of whole groups of genes, which need not be adjacent. `groups` numbers each gene's from 0."""
+    size = int(groups.max()) + 1
+    mask = np.array(tools.cxUniform([False] * size, [True] * size, indpb=0.5)[0])[groups]
+    first, second = genes_of(one), genes_of(other)
+    first[mask], second[mask] = second[mask], first[mask]
+    return one, other
 
 
 def mutate_polynomial(

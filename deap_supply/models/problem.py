@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
@@ -43,6 +43,11 @@ class Problem(Stored):
     def check(self, plan: PlanLike) -> Solution:
         """Audit a plan, its JSON form, or a file that holds a plan or a result: objectives, cost parts, violations."""
         return self.audit(self.read_plans(plan)[0])
+
+    def best_of(self, plans: Iterable[Plan | None]) -> Solution:
+        """The audit of the best of the plans that are not None: feasible first, then by the first objective."""
+        audited = (self.check(plan) for plan in plans if plan is not None)
+        return min(audited, key=lambda solution: (not solution.feasible, self.worse_by(solution.value, 0.0)))
 
     def read_plans(self, source: PlanLike) -> list[Plan]:
         """The plans in a source, with their names checked against this problem's."""

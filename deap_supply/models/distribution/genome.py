@@ -1,12 +1,20 @@
 """The genome has a gene for each lane: the inbound lanes by distributor, and then the rest by consumer."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.models.distribution import flows
+from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.plan import LANE_TABLES, Plan
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.tables import Floats
+
+
+def site_of_genes(network: Network) -> NDArray[np.int64]:
+    """The distributor that each gene's lane touches; for a direct lane, its manufacturer's node less `first_out`."""
+    tail, head = network.arcs["tail"][network.lanes], network.arcs["head"][network.lanes]
+    return np.array(np.where(head < network.first_out, head - network.first_in, tail - network.first_out), np.int64)
 
 
 def plan_of(problem: Problem, quantities: Floats) -> Plan:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.models.distribution.genome import plan_of, settled
+from deap_supply.models.distribution.genome import plan_of, settled, site_of_genes
 from deap_supply.models.distribution.network import Network, balance_matrix
 from deap_supply.models.distribution.plan import Plan
 from deap_supply.models.distribution.problem import Problem
@@ -42,7 +42,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     except KeyboardInterrupt:
         stopped_by = INTERRUPTED
     plans = [_plan(problem, np.where(flows > 1e-9, flows * unit, 0.0)) for flows in candidates]
-    best = min(map(problem.check, plans + ([known] if known else [])), key=lambda each: (not each.feasible, each.value))
+    best = problem.best_of([*plans, known])
     return Proof(best.plan, min(bound, best.value), stopped_by)
 
 
@@ -54,8 +54,7 @@ def _plan(problem: Problem, flows: Floats) -> Plan:
 
 def _site_arcs(network: Network) -> NDArray[np.int64]:
     """For each lane, the arc of the distributor that it touches, or of the manufacturer if it is direct."""
-    tail, head = network.arcs["tail"][network.lanes], network.arcs["head"][network.lanes]
-    return network.into[np.where(head < network.first_out, head + network.first_out - network.first_in, tail)]
+    return network.into[network.first_out + site_of_genes(network)]
 
 
 def _most_flow(network: Network) -> Floats:

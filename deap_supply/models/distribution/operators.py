@@ -3,14 +3,12 @@
 import random
 
 import numpy as np
-from deap import tools
 from numpy.typing import NDArray
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
 from deap_supply.models.distribution import flows, search
-from deap_supply.models.distribution.genome import settled
-from deap_supply.models.distribution.network import Network
+from deap_supply.models.distribution.genome import settled, site_of_genes
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.tables import Floats
 
@@ -30,25 +28,9 @@ def random_flows(problem: Problem) -> Floats:
     return settled(problem, np.where(chosen, priority, 0.0))
 
 
-def site_of_genes(network: Network) -> NDArray[np.int64]:
-    """The distributor that each gene's lane touches; negative for a direct lane."""
-    tail, head = network.arcs["tail"][network.lanes], network.arcs["head"][network.lanes]
-    return np.array(np.where(head < network.first_out, head - network.first_in, tail - network.first_out), np.int64)
-
-
 def settle(problem: Problem, individual: Individual) -> None:
     """Rewrite the genes as the feasible quantities that they stand for."""
     flows.settle(problem.network[:], genes_of(individual), genes_of(individual))
-
-
-def cross_sites(site: NDArray[np.int64], one: Individual, other: Individual) -> tuple[Individual, Individual]:
-    """Uniform crossover of whole distributors: each takes its lanes along."""
-    size = int(site.max()) + 1
-    swapped = np.array(tools.cxUniform([False] * size, [True] * size, indpb=0.5)[0])
-    mask = swapped[np.maximum(site, 0)]
-    first, second = genes_of(one), genes_of(other)
-    first[mask], second[mask] = second[mask], first[mask]
-    return one, other
 
 
 def reroute(problem: Problem, site: NDArray[np.int64], individual: Individual) -> tuple[Individual]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deap_supply.evolution import FitnessMax, Individual, genes_of
 from deap_supply.models.supplier_selection import costs
@@ -27,6 +28,12 @@ class Segments(NamedTuple):
 def segments(problem: Problem) -> Segments:
     first, size = len(problem.suppliers), len(problem.offers)
     return Segments(slice(0, first), slice(first, first + size), slice(first + size, first + 2 * size))
+
+
+def supplier_of_genes(problem: Problem) -> NDArray[np.int64]:
+    """The supplier that each gene belongs to."""
+    by_offer = problem.market.offers["supplier"]
+    return np.concatenate([np.arange(len(problem.suppliers)), by_offer, by_offer])
 
 
 def decode(problem: Problem, individual: Individual) -> Plan:

@@ -31,8 +31,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
         choice = choice if answer.x is None else answer.x
     except KeyboardInterrupt:
         stopped_by = INTERRUPTED
-    found = [problem.check(plan) for plan in (_plan(problem, choice), known) if plan is not None]
-    best = max(found, key=lambda solution: (solution.feasible, solution.value))
+    best = problem.best_of([_plan(problem, choice), known])
     bound = max(market.revenue - least_cost, best.value if best.feasible else -np.inf)  # against HiGHS's tolerances
     return Proof(best.plan, None if stopped_by == INFEASIBLE else bound, stopped_by)
 

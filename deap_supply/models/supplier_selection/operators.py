@@ -4,7 +4,6 @@ import random
 from collections.abc import MutableSequence, Sequence
 
 import numpy as np
-from deap import tools
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
@@ -77,17 +76,6 @@ def sparse_genes(problem: Problem) -> Floats:
 def mend(problem: Problem, individual: Individual) -> None:
     """Make the selection able to meet demand, the shares fit, and move load off overloaded suppliers."""
     _mend(problem, genes_of(individual))
-
-
-def cross_suppliers(problem: Problem, one: Individual, other: Individual) -> tuple[Individual, Individual]:
-    """Uniform crossover of whole suppliers: each takes its shares and shipments along."""
-    size = len(problem.suppliers)
-    swapped = np.array(tools.cxUniform([False] * size, [True] * size, indpb=0.5)[0])
-    by_offer = swapped[problem.market.offers["supplier"]]
-    mask = np.concatenate([swapped, by_offer, by_offer])
-    first, second = genes_of(one), genes_of(other)
-    first[mask], second[mask] = second[mask], first[mask]
-    return one, other
 
 
 def shake(problem: Problem, individual: Individual) -> tuple[Individual]:

@@ -11,6 +11,7 @@ from deap_supply.evolution import (
     Settings,
     best_distinct,
     constraint,
+    cross_groups,
     new_toolbox,
     on_linked,
     on_segment,
@@ -67,7 +68,7 @@ def tuned(problem: Problem) -> base.Toolbox:
     """A memetic algorithm: evolution picks the suppliers, and local search shares the items out among them."""
     toolbox = _scored_toolbox(problem, partial(operators.sparse_genes, problem))
     toolbox.register("select", tools.selTournament, tournsize=2)
-    toolbox.register("mate", operators.cross_suppliers, problem)
+    toolbox.register("mate", cross_groups, groups=genome.supplier_of_genes(problem))
     toolbox.register("mutate", operators.shake, problem)
     toolbox.decorate("mate", repair(partial(operators.mend, problem)))
     toolbox.decorate("mutate", repair(partial(operators.mend, problem)))

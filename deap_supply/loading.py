@@ -7,7 +7,7 @@ from typing import Any
 from deap_supply.errors import InputError
 from deap_supply.models import Problem, registry
 from deap_supply.tables.book import Book
-from deap_supply.tables.files import PathLike, read_book
+from deap_supply.tables.files import TABLE_FORMATS, PathLike, format_of, read_book, reading
 from deap_supply.tables.memory import read_mapping
 
 EXAMPLE = "example:"
@@ -16,8 +16,9 @@ EXAMPLE = "example:"
 def load(source: PathLike | Mapping[str, Any], /, **parameters: object) -> Problem:
     """Read and validate a problem.
 
-    `source` is a .json file, an .xlsx workbook, a folder of CSV files, "example:MODEL[/NAME]", or a dict of tables,
-    each a DataFrame or a list of rows. Keywords override entries of `parameters`, `model` among them.
+    `source` is a .json file, an .xlsx workbook, a folder of CSV files, a VRPLIB or Solomon file,
+    "example:MODEL[/NAME]", or a dict of tables, each a DataFrame or a list of rows. Keywords override entries of
+    `parameters`, `model` among them.
     """
     return load_overridden(source, parameters, "parameter")
 
@@ -38,4 +39,13 @@ def _read(source: PathLike | Mapping[str, Any]) -> tuple[Book, Path | None]:
     if isinstance(source, str) and source.startswith(EXAMPLE):
         model, _, name = source.removeprefix(EXAMPLE).partition("/")
         return registry.find(model, source).example_book(name), None
-    return read_book(Path(source)), Path(source).absolute()
+    return _read_file(Path(source)), Path(source).absolute()
+
+
+def _read_file(path: Path) -> Book:
+    if (ending := format_of(path)) not in TABLE_FORMATS:
+        for model in map(registry.find, registry.names()):
+            if ending in model.readers:
+                with reading(path):
+                    return model.readers[ending](path)
+    return read_book(path)

@@ -40,7 +40,9 @@ PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 def check_output(path: Path, problem: Problem) -> None:
     """Refuse a path that a result of this problem cannot be saved to."""
-    check_target(path, TABLE_FORMATS + PICTURE_FORMATS, [problem.source] if problem.source else [])
+    check_target(
+        path, (*TABLE_FORMATS, *PICTURE_FORMATS, *problem.plan_formats), [problem.source] if problem.source else []
+    )
     plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
     check_folder(path, ["summary", *plan_tables, "cost_parts", "violations"])
 
@@ -52,6 +54,7 @@ class Result:
     seconds: of search alone; loading, compiling and the bound come on top.
     bound: a value of the objective that no plan can beat, if one was proved.
     better: a better plan that the work on the bound came across, if it did.
+    proved_infeasible: whether the work on the bound proved that no plan is feasible.
     edits: the toolbox's operators that the user changed.
     own_objective: whether the objective and the constraints are the user's and not only the model's.
     """
@@ -69,6 +72,7 @@ class Result:
     better: Solution | None = None
     edits: tuple[str, ...] = ()
     own_objective: bool = False
+    proved_infeasible: bool = False
 
     @property
     def best(self) -> Solution:
@@ -111,17 +115,19 @@ class Result:
         return plots.draw(figure, self, {name: panels[name] for name in names or panels})
 
     def save(self, path: PathLike) -> None:
-        """Write .json, .xlsx, .png, .svg, .pdf, or, for a name without an ending, a folder of CSV files."""
+        """Write .json, .xlsx, .png, .svg, .pdf, .sol (routing), or, for a name without an ending, a CSV folder."""
         path = Path(path)
         check_output(path, self.problem)
-        if format_of(path) not in PICTURE_FORMATS:
+        if format_of(path) in TABLE_FORMATS:
             write_tables(path, self.to_dict(), self._sheets())
             return
-        from deap_supply.report import plots
-
-        figure = plots.draw(plots.NotebookFigure(), self, self._panels())
         with staged(path) as draft:
-            figure.savefig(draft, dpi=130)
+            if own := self.problem.plan_formats.get(format_of(path)):
+                own.write(self.problem, self.best, draft)
+            else:
+                from deap_supply.report import plots
+
+                plots.draw(plots.NotebookFigure(), self, self._panels()).savefig(draft, dpi=130)
 
     def _headline(self) -> dict[str, Any]:
         return self.problem.stamp() | {

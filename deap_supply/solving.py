@@ -16,6 +16,7 @@ from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
 from deap_supply.models import Model, Plan, Problem, Solution, Violation, registry
+from deap_supply.models.highs import INFEASIBLE
 from deap_supply.models.model import MILP, Provenance
 from deap_supply.models.problem import PlanLike
 from deap_supply.report.progress import progress_bar
@@ -166,7 +167,8 @@ def _bounded(model: Model, result: Result) -> Result:
     except KeyboardInterrupt:
         return result
     is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
-    return replace(result, bound=proof.bound, better=rival if is_better else None)
+    is_hopeless = proof.stopped_by == INFEASIBLE and not (best.feasible or rival.feasible)
+    return replace(result, bound=proof.bound, better=rival if is_better else None, proved_infeasible=is_hopeless)
 
 
 def _programmed(model: Model, problem: Problem, seed: int, seconds: float, starts: list[Plan | Individual]) -> Result:

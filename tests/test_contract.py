@@ -28,6 +28,7 @@ SMALL = {
         lambda plan: plan.inbound.quantity.max() - 27,
         {"distributors": 5, "consumers": 12},
     ),
+    "routing": ("small", lambda plan: max(len(route.stops) for route in plan.routes) - 4, {"stops": 14}),
 }
 # These rank by a penalty, as published, so only the audit judges their feasibility.
 PENALISED = {("distribution", "paper"), ("distribution", "basic")}
@@ -122,11 +123,13 @@ def test_stock_algorithms_give_the_same_run_with_a_spawned_pool(model, method, a
         toolbox.register("map", mapper)
         random.seed(3)
         first = toolbox.population(n=21)
-        start = max(toolbox.map(toolbox.evaluate, first), key=lambda values: -problem.worse_by(values[0], 0))
+        starts = [toolbox.clone(individual).fitness for individual in first]
+        for fitness, values in zip(starts, toolbox.map(toolbox.evaluate, first), strict=True):
+            fitness.values = values
         STOCK_ALGORITHMS[algorithm](first, toolbox, halloffame=best, verbose=False)
         audited = problem.check(toolbox.decode(best[0]))
         assert audited.value == pytest.approx(best[0].fitness.values[0], rel=1e-12) or not audited.feasible
-        assert problem.worse_by(best[0].fitness.values[0], start[0]) <= 1e-6
+        assert best[0].fitness.wvalues >= max(fitness.wvalues for fitness in starts)
         return audited.plan
 
     assert run(map) == run(pool.map)

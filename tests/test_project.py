@@ -109,6 +109,22 @@ def test_distribution_customize_saves_on_trucks(monkeypatch):
     assert edited.value < blind.value + names["truck_cost"](blind.plan)
 
 
+def test_routing_best_known(monkeypatch, capsys, tmp_path):
+    places = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n"
+    for name, text in {"a.vrp": places, "a.sol": "Route #1: 1\nRoute #2: 2", "b.vrp": places, "c.vrp": "?"}.items():
+        (tmp_path / name).write_text(text)
+    run_script("routing/best_known.py", monkeypatch, str(tmp_path), "--seconds", "0.05")
+    assert "Mean gap -25.00%, on 1 of 3 files." in capsys.readouterr().out  # 12 against 16
+
+
+def test_routing_customize_evens_the_hours(monkeypatch):
+    names = run_script("routing/customize.py", monkeypatch)
+    plain, edited = (names[name].best.tables["routes"]["duration"] for name in ("plain", "edited"))
+    assert names["edited"].best.feasible
+    assert edited.max() - edited.min() <= 10 < plain.max() - plain.min()
+    assert names["edited"].best.value < 1.1 * names["plain"].best.value
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)

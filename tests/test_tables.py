@@ -184,7 +184,7 @@ def test_faults_in_the_parameters_table(tmp_path, parameters, message):
         ({"sites": [SITES[0], {"demand": 1}]}, "row 2, column site: the value is missing"),
         ({"sites": [{"site": "a\nb", "demand": 1}]}, "control character"),
         ({"sites": [{"site": 1, "demand": 1}, {"site": "1", "demand": 1}]}, "row 2: duplicate of row 1"),
-        ({"lanes": [{"origin": "a", "cost": 1}]}, "row 1, column origin: unknown origin 'a'; did you mean 'A'"),
+        ({"lanes": [{"origin": "a", "cost": 1}]}, "row 1, column origin: unknown site 'a'; did you mean 'A'"),
         ({"lanes": [{"orign": "A", "cost": 1}]}, "column 'origin' is missing; is it 'orign'"),
         ({"lanes": [{"cost": 1}, {"cost": 2}]}, "duplicate of row 1; both are for every origin and destination"),
     ],

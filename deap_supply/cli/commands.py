@@ -22,7 +22,10 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 
 Source = Annotated[
     str,
-    Argument(metavar="SOURCE", help="A .json file, an .xlsx workbook, a folder of CSV files, or example:MODEL[/NAME]."),
+    Argument(
+        metavar="SOURCE",
+        help="A .json file, an .xlsx workbook, a folder of CSV files, a .vrp or Solomon file, or example:MODEL[/NAME].",
+    ),
 ]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
@@ -63,7 +66,7 @@ def solve(
     overrides: Overrides = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
     out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx, .png, .svg, .pdf or a CSV folder.")
+        list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx, .png, .svg, .pdf, .sol or a CSV folder.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -95,7 +98,7 @@ def solve(
 @app.command()
 def check(
     source: Source,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result, in any of the same formats.")],
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result; for routing also a .sol file.")],
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -146,6 +149,8 @@ def generate(
     For supplier-selection: --items 5 --suppliers 5 --offered 1.0 --load 0.4
 
     For distribution: --manufacturers 3 --distributors 8 --consumers 30 --charges 1.0 --lanes 0
+
+    For routing: --stops 50 --types 3 --windows 0.7
     """
     from deap_supply.models import registry
 

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 Records: TypeAlias = NDArray[np.void]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED = re.compile(rb"^@kernel|\(NamedTuple\)", re.MULTILINE)
+_COMPILED = re.compile(rb"^@\w*kernel|\(NamedTuple\)", re.MULTILINE)
+_QUICK_MAX = {"nnan", "nsz"}  # without NaN and signed zeros to mind, max and min are single instructions
 
 NOTICE = "Compiling the kernels. This happens once; later runs start at once."
 
@@ -29,7 +30,21 @@ def kernel(function: Function) -> Function:
     Kernels write into arrays that they are given and return only numbers: returning an array runs Python code, in
     which Numba turns a Ctrl-C into a SystemError.
     """
-    compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays. It then need not count references to them, which can cost more than its work."""
+    return _compiled(function, _nrt=False, fastmath=_QUICK_MAX)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that is always compiled into its callers, for the innermost loops."""
+    return _compiled(function, _nrt=False, fastmath=_QUICK_MAX, forceinline=True)
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     _notice.kernels.add(compiled)
     # Numba checks only the kernel's own file, so after an edit or an upgrade it would keep the old code of a kernel
     # that this one calls. It has no public way to watch more.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from deap import algorithms, base, tools
 
+from deap_supply.evolution.deadline import deadline_at
 from deap_supply.evolution.individuals import Individual
 from deap_supply.evolution.scorer import Scorer
 from deap_supply.evolution.settings import Settings
@@ -34,11 +35,11 @@ def evolve(
 
     The individuals of `start` join the first population, and the answer is never worse than they are.
     """
-    scorer = Scorer(toolbox, settings.time_limit, verify_improve)
+    scorer = Scorer(toolbox, settings.time_limit, verify_improve, settings.climb)
     logbook = tools.Logbook()
     logbook.header = ["gen", "evaluations", "seconds", "best", "median", "violation"]
     record, last_gain, stopped_by = None, 0, None
-    with _fresh_state(toolbox):
+    with _fresh_state(toolbox), deadline_at(scorer.deadline):
         try:
             for generation, population in enumerate(_generations(toolbox, settings, start, scorer)):
                 reached = [member.fitness.wvalues for member in scorer.hall]

@@ -14,16 +14,18 @@ from deap_supply.evolution.scoring import evaluator_name
 class Scorer:
     """Gives individuals their fitness. `hall` has the best so far, even if the work is cut off at any point.
 
-    `improve` knows only the model's own cost. With `verify_improve`, its change is kept only where `evaluate` agrees.
+    `improve` knows only the model's own cost. With `verify_improve`, its change is kept only where `evaluate` agrees,
+    and `climb` mutations are tried after it: a local search that does know the user's objective.
     """
 
-    def __init__(self, toolbox: base.Toolbox, time_limit: float | None, verify_improve: bool) -> None:
+    def __init__(self, toolbox: base.Toolbox, time_limit: float | None, verify_improve: bool, climb: int = 0) -> None:
+        self.climb = climb
         self.toolbox = toolbox
         self.verify_improve = verify_improve
         self.evaluations = 0
         self.hall: Sequence[Individual] = ()
         self._started = search_clock()
-        self._deadline = self._started + (time_limit or inf)
+        self.deadline = self._started + (time_limit or inf)
 
     @property
     def seconds(self) -> float:
@@ -39,7 +41,7 @@ class Scorer:
         size = 1 if getattr(self.toolbox.map, "func", self.toolbox.map) is map else max(1, len(fresh))
         for first in range(0, len(fresh), size):
             known += self._improve(fresh[first : first + size])
-            if search_clock() >= self._deadline:
+            if search_clock() >= self.deadline:
                 break
         return known
 
@@ -49,7 +51,7 @@ class Scorer:
         try:
             results = self.toolbox.map(self.toolbox.evaluate, individuals)
             # The built-in map works as we ask for each result; those that workers have made cost nothing more.
-            watch_clock = self._deadline < inf and isinstance(results, map)
+            watch_clock = self.deadline < inf and isinstance(results, map)
             for individual, values in zip(individuals, results, strict=True):
                 try:
                     individual.fitness.values = values
@@ -58,7 +60,7 @@ class Scorer:
                 except ValueError as error:
                     raise ValueError(f"{evaluator_name(self.toolbox.evaluate)}: {error}") from None
                 done.append(individual)
-                if watch_clock and search_clock() >= self._deadline:
+                if watch_clock and search_clock() >= self.deadline:
                     break
         finally:
             self.evaluations += len(done)
@@ -87,15 +89,22 @@ class Scorer:
         if not self.verify_improve:
             return self.evaluate(self._improved(individuals))
         originals = self.evaluate(individuals)
-        improved = self.evaluate(self._improved([self.toolbox.clone(original) for original in originals]))
-        pairs = zip(improved, originals, strict=False)
+        kept = self._better(originals, self._improved([self.toolbox.clone(original) for original in originals]))
+        for _ in range(self.climb):
+            if search_clock() >= self.deadline:
+                break
+            kept = self._better(kept, [self.toolbox.mutate(self.toolbox.clone(each))[0] for each in kept])
+        return kept
+
+    def _better(self, individuals: list[Individual], changed: list[Individual]) -> list[Individual]:
+        pairs = zip(self.evaluate(changed), individuals, strict=False)
         return [new if new.fitness.dominates(old.fitness) else old for new, old in pairs]
 
     def _improved(self, individuals: list[Individual]) -> list[Individual]:
         improved = []
         for individual in individuals:
             improved += self.toolbox.improve(individual)
-            if search_clock() >= self._deadline:
+            if search_clock() >= self.deadline:
                 break
         return improved
 

@@ -14,6 +14,7 @@ _ALLOWED: dict[str, Column[Any, Any]] = {
     "population": Whole("individuals in a generation", at_least=2),
     "crossover_rate": Number("the chance that two parents are crossed", at_most=1),
     "mutation_rate": Number("the chance that a child is mutated", at_most=1),
+    "climb": Whole("mutations tried on each child where `evaluate` was changed, each kept if it helps"),
     "generations": Whole("generations after the first population"),
     "time_limit": Number("seconds of search", above=0),
     "stall": Whole("generations in a row without a better individual", at_least=1),
@@ -32,6 +33,7 @@ class Settings:
     time_limit: float | None = None
     stall: int | None = None
     target: float | None = None
+    climb: int = 0
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self) if getattr(self, field.name) is not None):

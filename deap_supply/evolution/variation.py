@@ -62,11 +62,16 @@ def mutate_polynomial(
     return (individual,)
 
 
+def overwrite(individual: Genes, segment: slice, genes: Iterable[Any]) -> None:
+    """`individual[segment] = genes`, which by itself an `array` allows only for another `array`."""
+    individual[segment] = array(individual.typecode, genes) if isinstance(individual, array) else list(genes)
+
+
 def _on_segment(segment: slice, operator: Operator, *individuals: Genes) -> Sequence[Genes]:
     parts = [list(individual[segment]) for individual in individuals]
     if len(parts[0]) >= len(parts):  # a crossover needs two genes to cut between, a mutation one
         for individual, part in zip(individuals, operator(*parts), strict=True):
-            _write_segment(individual, segment, part)
+            overwrite(individual, segment, part)
     return individuals
 
 
@@ -75,7 +80,7 @@ def _on_linked(segments: Sequence[slice], operator: Operator, *individuals: Gene
     if len(parts[0]) >= len(parts):
         for individual, part in zip(individuals, operator(*parts), strict=True):
             for segment, genes in zip(segments, zip(*part, strict=True), strict=True):
-                _write_segment(individual, segment, genes)
+                overwrite(individual, segment, genes)
     return individuals
 
 
@@ -94,10 +99,6 @@ def _as_permutation(operator: Operator, *individuals: Genes) -> Sequence[Genes]:
         for individual, order in zip(individuals, orders, strict=True):
             _write(individual, range(len(labels)), [labels[index] for index in order])
     return individuals
-
-
-def _write_segment(individual: Genes, segment: slice, genes: Iterable[Any]) -> None:
-    individual[segment] = array(individual.typecode, genes) if isinstance(individual, array) else list(genes)
 
 
 def _write(individual: Genes, positions: Iterable[Any], genes: Iterable[Any]) -> None:

@@ -55,6 +55,7 @@ class Model:
     generator: a function from sizes and `seed`, all with defaults, to a problem.
     examples: a folder of JSON files. Unless `default_example` names one, the first by name is the default.
     plots: for each name, a function that draws a solution of a problem on the axes given.
+    readers: for each ending of a kind of problem file that only this model has, a function that reads one.
     """
 
     problem: type[Problem]
@@ -64,6 +65,7 @@ class Model:
     examples: Path | None = None
     default_example: str | None = None
     plots: Mapping[str, Plot] = field(default_factory=dict)
+    readers: Mapping[str, Callable[[Path], Book]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

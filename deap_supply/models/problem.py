@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from deap_supply.errors import InputError
 from deap_supply.models.plan import Plan, plan_books
 from deap_supply.models.solution import FIXED, Solution
 from deap_supply.models.stored import Stored
 from deap_supply.tables.book import PARAMETERS, Book
-from deap_supply.tables.files import PathLike
+from deap_supply.tables.files import PathLike, format_of, reading
 from deap_supply.tables.memory import read_mapping
 
 PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
@@ -20,11 +20,19 @@ PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
 NO_GAP = 1e-9
 
 
+class PlanFormat(NamedTuple):
+    """A kind of plan file that only one model has. Both functions take the problem first, and the path last."""
+
+    read: Callable[[Any, Path], Book]
+    write: Callable[[Any, Solution, Path], None]
+
+
 class Problem(Stored):
     """A model's subclass declares its tables and objectives, and writes `audit`. A problem cannot be changed."""
 
     objectives: ClassVar[dict[str, Literal["min", "max"]]]
     plan_type: type[Plan]
+    plan_formats: ClassVar[Mapping[str, PlanFormat]] = {}  # by ending
     detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
     gap_base_name: ClassVar[str] = "the objective"
     source: Path | None = None
@@ -53,14 +61,20 @@ class Problem(Stored):
         """The plans in a source, with their names checked against this problem's."""
         source = getattr(source, "best", source)  # a result
         plans = []
-        for book in plan_books(source.plan if isinstance(source, Solution) else source):
+        for book in self._plan_books(source.plan if isinstance(source, Solution) else source):
             self.check_model(book)
             has_plan_table = book.sheets.keys() & self.plan_type.table_types().keys()
             if not has_plan_table and book.sheets.keys() & self.table_types().keys():
                 raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
             # A saved result has further tables and columns beside the plan's, so those earn no warning.
-            plans.append(self.plan_type.from_book(book, self.named_tables(), warn=False))
+            plans.append(self.plan_type.from_book(book, self, warn=False))
         return plans
+
+    def _plan_books(self, source: Plan | Mapping[str, Any] | PathLike) -> list[Book]:
+        if isinstance(source, Plan | Mapping) or not (own := self.plan_formats.get(format_of(Path(source)))):
+            return plan_books(source)
+        with reading(Path(source)):
+            return [own.read(self, Path(source))]
 
     def gap_base(self, solution: Solution) -> float:
         """What a gap is a share of: the objective, less the part that is the same for every plan."""

@@ -17,6 +17,7 @@ _BUILT_IN = {
     "lot-sizing": "deap_supply.models.lot_sizing",
     "supplier-selection": "deap_supply.models.supplier_selection",
     "distribution": "deap_supply.models.distribution",
+    "routing": "deap_supply.models.routing",
 }
 _registered: dict[str, Model] = {}
 

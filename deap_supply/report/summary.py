@@ -81,9 +81,11 @@ def summarise_result(result: Result) -> Summary:
 
 
 def _bound_facts(result: Result) -> list[tuple[str, str]]:
-    if result.bound is None:
-        return [("bound", "none: evaluate was changed" if result.own_objective else "not computed")]
-    facts = [("bound", number(result.bound))]
+    if result.proved_infeasible:
+        return [("bound", "none: the MILP proves that no plan is feasible")]
+    if result.own_objective:
+        return [("bound", "none: evaluate was changed")]
+    facts = [("bound", "none" if result.bound is None else number(result.bound))]
     if result.optimal:
         facts.append(("gap", "0%, proved optimal"))
     elif result.gap is not None:

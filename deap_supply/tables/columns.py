@@ -54,7 +54,7 @@ def plain(value: object) -> object:
 class Column(Generic[One, Many]):
     """A declared column. It reads as one value on a `Record`, and as all its values on a `Table`.
 
-    A column without a default is required.
+    A column without a default is required. With a default of NaN, a blank stays blank.
     """
 
     meaning: str
@@ -107,13 +107,18 @@ class Text(Column[str, tuple[str, ...]]):
 
 
 @dataclass(eq=False)
-class Key(Text):
-    """A name that identifies the row. With `of`, it must be one that the table of that name lists."""
+class Name(Text):
+    """With `of`, a name that the table of that name lists, or the value of the parameter named by `besides`."""
 
     of: str | None = field(default=None, kw_only=True)
+    besides: str | None = field(default=None, kw_only=True)
 
     def accepts(self) -> str:
         return f"a name from `{self.of}`" if self.of else "a name"
+
+
+class Key(Name):
+    """A name that identifies the row. A table that leaves the column out means every name but the one `besides`."""
 
 
 @dataclass(eq=False, kw_only=True)

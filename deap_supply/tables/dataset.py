@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
 
@@ -25,13 +25,13 @@ class Dataset(Frozen):
     parameters: Record
 
     def __init__(self, **tables: object) -> None:
-        self._fill(read_mapping(tables), {}, warn=True)
+        self._fill(read_mapping(tables), None, warn=True)
 
     @classmethod
-    def from_book(cls, book: Book, listed: Mapping[str, Table] | None = None, warn: bool = True) -> Self:
-        """Validate what was read. `listed` are other tables that its keys refer to."""
+    def from_book(cls, book: Book, about: Dataset | None = None, warn: bool = True) -> Self:
+        """Validate what was read. Its names may refer to the tables of `about`, as a plan's do to its problem's."""
         dataset = cls.__new__(cls)
-        dataset._fill(book, listed or {}, warn)
+        dataset._fill(book, about, warn)
         return dataset
 
     @classmethod
@@ -58,6 +58,10 @@ class Dataset(Frozen):
         """What is wrong between cells that are each right by themselves. A subclass overrides this."""
         return ()
 
+    def unused(self) -> Iterable[str]:
+        """Warnings about values that have no effect. A subclass overrides this."""
+        return ()
+
     def named_tables(self) -> dict[str, Table]:
         return {name: getattr(self, name) for name in self.table_types()}
 
@@ -82,15 +86,16 @@ class Dataset(Frozen):
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def _fill(self, book: Book, listed: Mapping[str, Table], warn: bool) -> None:
+    def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
         book.check_format()
-        validator = Validator(book, listed)
+        validator = Validator(book, about.named_tables() if about else {})
         kinds = self.table_types()
         strangers = [name for name in book.sheets if name not in kinds]
         vars(self)[PARAMETERS] = validator.record(self.record_type())
+        validator.parameters = (about or self).parameters
         vars(self).update({name: validator.table(name, kind, strangers) for name, kind in kinds.items()})
         if faults := validator.faults or list(self.faults()):
             raise InputError(*faults)
         if warn:
             validator.ignore(book.source, "table", strangers, [name for name in kinds if name not in book.sheets])
-            validator.warn()
+            validator.warn(self.unused())

@@ -1,6 +1,6 @@
 """The reference to a problem's tables, derived from their declarations."""
 
-from math import inf
+from math import inf, nan
 
 from deap_supply.tables.book import PARAMETERS
 from deap_supply.tables.columns import Key, plain
@@ -15,7 +15,7 @@ def markdown(kind: type[Dataset]) -> str:
         for index, (name, column) in enumerate(columns.items()):
             label = f"**{name}**" if isinstance(column, Key) else name
             default = "" if column.default is None else str(plain(column.default)).lower()
-            default = "no limit" if column.default == inf else default
+            default = "no limit" if column.default == inf else "blank" if column.default is nan else default
             cells = ["" if index else table, label, column.meaning, column.unit, column.accepts(), default]
             lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from keyword import iskeyword
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
@@ -25,7 +26,8 @@ class _Declared(Frozen):
 
     def __init_subclass__(cls) -> None:
         inherited = {name: kind for base in cls.__bases__ for name, kind in getattr(base, "columns", {}).items()}
-        cls.columns = inherited | {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
+        own = {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
+        cls.columns = inherited | {name.removesuffix("_"): kind for name, kind in own.items()}
 
 
 class Record(_Declared):
@@ -49,13 +51,17 @@ class Record(_Declared):
 
 
 class Table(_Declared):
-    """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty."""
+    """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty.
+
+    A column that is named like a Python keyword is declared and read with an underscore after it, as `from_`.
+    """
 
     optional: ClassVar[bool] = False
     _origin: Origin | None
 
     def __init__(self, origin: Origin | None = None, /, **values: Any) -> None:
         vars(self).update({name: kind.pack(values[name]) for name, kind in self.columns.items()})
+        vars(self).update({f"{name}_": vars(self)[name] for name in self.columns if iskeyword(name)})
         vars(self)["_origin"] = origin
 
     @classmethod
@@ -86,8 +92,13 @@ class Table(_Declared):
 
     def place(self, row: int, column: str) -> str:
         """Where a value came from, to start a message with."""
-        origin = self._origin or Origin(type(self).__name__.lower(), range(1, len(self) + 1))
+        origin = self._origin or Origin(self.title, range(1, len(self) + 1))
         return origin.cell(row, column, [getattr(self, key)[row] for key in self.key_columns()])
+
+    @property
+    def title(self) -> str:
+        """Where the table came from."""
+        return self._origin.place if self._origin else type(self).__name__.lower()
 
     def to_columns(self) -> Columns:
         return {name: [plain(value) for value in getattr(self, name)] for name in self.columns}

@@ -8,7 +8,7 @@ from typing import Any
 
 from deap_supply.errors import InputWarning, nearest, unknown
 from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet, tidy
-from deap_supply.tables.columns import CellError, Column, is_blank
+from deap_supply.tables.columns import CellError, Column, Name, is_blank
 from deap_supply.tables.table import Record, Table
 
 _ABOUT_THE_FILE = ("model", "format")
@@ -21,10 +21,12 @@ class Validator:
     """Reads a book's tables one by one and collects their `faults`.
 
     `listed` holds the tables whose names a `Key(of=...)` may refer to; each table that reads well joins them.
+    `parameters` are those that a `besides` refers to.
     """
 
     def __init__(self, book: Book, listed: Mapping[str, Table]) -> None:
         self.book = book
+        self.parameters = Record()
         self.listed = dict(listed)
         self.faults: list[str] = []
         self._ignored: list[str] = []
@@ -83,8 +85,8 @@ class Validator:
                 f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
             )
 
-    def warn(self) -> None:
-        for message in self._ignored:
+    def warn(self, more: Iterable[str]) -> None:
+        for message in (*self._ignored, *more):
             warnings.warn(message, InputWarning, stacklevel=2)
 
     def _missing(self, place: str, kind: str, name: str, strangers: Iterable[str], note: str) -> None:
@@ -128,11 +130,13 @@ class Validator:
 
     def _check_keys(self, kind: type[Table], origin: Origin, values: Columns) -> None:
         keys = {name: key for name, key in kind.key_columns().items() if name in values}
-        for name, key in keys.items():
-            if key.of in self.listed:
-                self._check_listed(origin, name, values[name], self.listed[key.of].names_in(name))
+        for name, column in kind.columns.items():
+            if name in values and isinstance(column, Name) and column.of in self.listed:
+                known = dict.fromkeys([*self._names(name, column), *filter(None, [self._besides(column)])])
+                keys_there = list(self.listed[column.of].key_columns())
+                self._check_listed(origin, name, values[name], known, name if name in keys_there else keys_there[0])
         first_row: dict[tuple[str, ...], int] = {}
-        for row in range(len(origin.row_numbers)):
+        for row in range(len(origin.row_numbers) if kind.key_columns() else 0):
             names = tuple(values[name][row] for name in keys)
             if None not in names and first_row.setdefault(names, row) != row:
                 what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
@@ -140,19 +144,24 @@ class Validator:
                 earlier = origin.row_numbers[first_row[names]]
                 self.faults.append(f"{origin.row(row)}: duplicate of row {earlier}; both are for {what}")
 
-    def _check_listed(self, origin: Origin, column: str, names: list[str | None], known: Collection[str]) -> None:
+    def _besides(self, column: Name) -> str | None:
+        return getattr(self.parameters, column.besides) if column.besides else None
+
+    def _names(self, name: str, column: Name) -> list[str]:
+        besides = self._besides(column)
+        return [each for each in self.listed[str(column.of)].names_in(name) if each != besides]
+
+    def _check_listed(
+        self, origin: Origin, column: str, names: list[str | None], known: Collection[str], kind: str
+    ) -> None:
         for row, name in enumerate(names):
             if name is not None and name not in known:
                 candidates = known if len(self.faults) < _MOST_SUGGESTIONS else ()
-                self.faults.append(f"{origin.cell(row, column)}: {unknown(column, name, candidates)}")
+                self.faults.append(f"{origin.cell(row, column)}: {unknown(kind, name, candidates)}")
 
     def _spread(self, kind: type[Table], origin: Origin, values: Columns) -> tuple[Origin, Columns]:
         """Apply each row to every value of the key columns that were left out."""
-        absent = {
-            name: self.listed[str(key.of)].names_in(name)
-            for name, key in kind.key_columns().items()
-            if name not in values
-        }
+        absent = {name: self._names(name, key) for name, key in kind.key_columns().items() if name not in values}
         if not absent:
             return origin, values
         combinations = list(product(*absent.values()))

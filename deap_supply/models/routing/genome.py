@@ -1,0 +1,135 @@
+"""The genome: a permutation of the stops and the vehicles.
+
+The genes 0 to n − 1 are the stops, and each higher one is a vehicle, which drives to the stops that follow it. The
+genome is a ring, so stops before the first vehicle belong to the last. Any permutation is thus a plan that visits each
+stop once and keeps to the counts, and any permutation operator works on it.
+"""
+
+import random
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deap_supply.evolution import Individual
+from deap_supply.evolution.kernels import lean_kernel
+from deap_supply.evolution.scoring import TOLERANCE
+from deap_supply.models.routing.network import Network
+from deap_supply.models.routing.plan import RouteColumns
+from deap_supply.models.routing.roads import Roads
+
+Genes: TypeAlias = NDArray[np.int64]
+AnyVisits = TypeVar("AnyVisits", bound=RouteColumns)
+
+COST, OVERLOAD, LATENESS, OVERTIME = range(4)
+LIMITS = {"capacity": OVERLOAD, "time window": LATENESS, "duration": OVERTIME}
+
+
+class Tour(Individual):
+    """A genome of whole numbers."""
+
+    gene_type = "q"
+
+
+class Route(NamedTuple):
+    """A type of vehicle, by its row, and the numbers of its stops."""
+
+    kind: int
+    stops: list[int]
+
+
+def random_order(network: Network) -> list[int]:
+    size = len(network.neighbours) + len(network.fleet)
+    return random.sample(range(size), size)
+
+
+def routes_of(network: Network, genes: Genes) -> list[Route]:
+    """The routes that have stops."""
+    stops, order = len(network.neighbours), genes.tolist()
+    starts = np.flatnonzero(genes >= stops).tolist()
+    order += order[: starts[0]]
+    return [
+        Route(int(network.fleet[order[start] - stops]), order[start + 1 : end])
+        for start, end in pairwise([*starts, len(order)])
+        if end > start + 1
+    ]
+
+
+def genes_for(network: Network, routes: Sequence[Route]) -> Genes:
+    """The genome of routes that visit each stop once and keep to the counts. Unused vehicles come last."""
+    stops, is_free = len(network.neighbours), np.ones(len(network.fleet), dtype=bool)
+    next_vehicle, order = np.searchsorted(network.fleet, range(len(network.kinds))).tolist(), []
+    for kind, visited in routes:
+        order += [stops + next_vehicle[kind], *visited]
+        is_free[next_vehicle[kind]] = False
+        next_vehicle[kind] += 1
+    return np.append(order, stops + np.flatnonzero(is_free))
+
+
+def free_vehicles(network: Network, routes: Sequence[Route]) -> Genes:
+    """How many of each type the routes leave."""
+    kinds = len(network.kinds)
+    return np.bincount(network.fleet, minlength=kinds) - np.bincount([kind for kind, _ in routes], minlength=kinds)
+
+
+def drivable(network: Network, routes: Sequence[Route]) -> list[Route]:
+    """The routes without repeated visits. One whose type has run out gets another, or is dropped."""
+    free, seen, kept = free_vehicles(network, []).tolist(), set[int](), []
+    for kind, stops in routes:
+        new = [stop for stop in dict.fromkeys(stops) if stop not in seen]
+        if new and any(free):
+            kind = kind if free[kind] else random.choices(range(len(free)), free)[0]
+            free[kind] -= 1
+            seen.update(new)
+            kept.append(Route(kind, new))
+    return kept
+
+
+def visits_for(roads: Roads, routes: Sequence[Route], table: type[AnyVisits]) -> AnyVisits:
+    columns: dict[str, Any] = {
+        "route": [number for number, route in enumerate(routes, 1) for _ in route.stops],
+        "vehicle": [name for kind, stops in routes for name in [roads.vehicles.vehicle[kind]] * len(stops)],
+        table.place_column: [roads.names[stop] for route in routes for stop in route.stops],
+    }
+    return table(**columns)
+
+
+def routes_in(roads: Roads, visits: RouteColumns) -> list[Route]:
+    return [
+        Route(roads.vehicles.row_of[vehicle], [roads.number_of[stop] for stop in stops if stop != roads.names[-1]])
+        for _, vehicle, stops in visits.routes()
+    ]
+
+
+@lean_kernel
+def measure(data: tuple[Any, ...], genes: Genes) -> tuple[float, float, float, float]:
+    """The cost, and the sums by which loads, times and durations pass their limits. `data` is `network[:]`."""
+    network = Network(*data)
+    depot, size = len(network.neighbours), len(genes)
+    cost = overload = lateness = overtime = 0.0
+    for start in range(size):
+        index = (start + 1) % size
+        if genes[start] < depot or genes[index] >= depot:
+            continue
+        vehicle = network.kinds[network.fleet[genes[start] - depot]]
+        here, leave, load, distance, duration = depot, network.windows[0, depot]["opens"], 0.0, 0.0, 0.0
+        while True:
+            place = min(genes[index], depot)
+            window, time = network.windows[vehicle["pace"], place], network.time[here, place]
+            lateness += _excess(leave + time, window["closes"])
+            leave = max(leave + time, window["opens"]) + window["stay"]
+            load, distance = load + network.demand[place], distance + network.distance[here, place]
+            here, duration, index = place, duration + time + window["stay"], (index + 1) % size
+            if place == depot:
+                break
+        cost += vehicle["fixed_cost"] + vehicle["unit_cost"] * distance
+        overload += _excess(load, vehicle["capacity"])
+        overtime += _excess(duration, vehicle["max_duration"])
+    return cost, overload, lateness, overtime
+
+
+@lean_kernel
+def _excess(value: float, limit: float) -> float:
+    return value - limit if value - limit > TOLERANCE * max(1.0, abs(limit)) else 0.0

@@ -54,9 +54,9 @@ def compare(paths: list[Path], rounding: str, seconds: float, seeds: range, cach
             [fmean(each.value / known - 1 if each.feasible else float("inf") for each in side) for side in audits]
         )
         longest, peak = max(result["seconds"] for result, _ in runs), max(peak for _, peak in runs)
-        cells = [path.stem, problem.roads.depot, *(f"{gap:.2%}" for gap in gaps[-1]), f"{longest:.2f}", f"{peak:.0f}"]
+        cells = [path.stem, problem.roads.depot, *(f"{gap:z.2%}" for gap in gaps[-1]), f"{longest:.2f}", f"{peak:.0f}"]
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
-    print(f"| mean | | {' | '.join(f'{fmean(side):.2%}' for side in zip(*gaps, strict=True))} | | |")
+    print(f"| mean | | {' | '.join(f'{fmean(side):z.2%}' for side in zip(*gaps, strict=True))} | | |")
 
 
 if __name__ == "__main__":

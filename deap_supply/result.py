@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,9 @@ from deap import tools
 from deap_supply import __version__
 from deap_supply.errors import InputError, unknown
 from deap_supply.evolution import Settings
+from deap_supply.front import Front, read_limits
 from deap_supply.models import Problem, Solution, registry
+from deap_supply.models.plan import FRONT
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import summarise_result
 from deap_supply.report.terminal import summary_text
@@ -44,19 +46,22 @@ def check_output(path: Path, problem: Problem) -> None:
         path, (*TABLE_FORMATS, *PICTURE_FORMATS, *problem.plan_formats), [problem.source] if problem.source else []
     )
     plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
-    check_folder(path, ["summary", *plan_tables, "cost_parts", "violations"])
+    fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)] if len(problem.objectives) > 1 else []
+    check_folder(path, ["summary", *plan_tables, "cost_parts", "violations", *fronts])
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
     """The audited answer of one run.
 
+    solutions: the best plan alone, or with several objectives the Pareto front, in order of the first.
     seconds: of search alone; loading, compiling and the bound come on top.
     bound: a value of the objective that no plan can beat, if one was proved.
     better: a better plan that the work on the bound came across, if it did.
     proved_infeasible: whether the work on the bound proved that no plan is feasible.
     edits: the toolbox's operators that the user changed.
     own_objective: whether the objective and the constraints are the user's and not only the model's.
+    limits: those by which `best` was chosen from a front; see `within`.
     """
 
     problem: Problem
@@ -73,10 +78,28 @@ class Result:
     edits: tuple[str, ...] = ()
     own_objective: bool = False
     proved_infeasible: bool = False
+    limits: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def best(self) -> Solution:
-        return self.solutions[0]
+        """The best plan. On a front it is the knee, unless `within` has chosen another."""
+        return self.solutions[self.front.chosen if self.front else 0]
+
+    @cached_property
+    def front(self) -> Front | None:
+        """With several objectives: the points, their `measures()`, and which is chosen."""
+        return Front(self.problem, self.solutions, self.limits) if len(self.problem.objectives) > 1 else None
+
+    def within(self, **limits: float) -> Result:
+        """The same front, with `best` the best plan within limits on some of the objectives.
+
+        `within(shortage=0.01)` is the cheapest plan with that service, and `within(total_cost=70_000)` the best service
+        for that budget. `within()` is the knee. It is an error if no plan is within them.
+        """
+        result = replace(self, limits=read_limits(self.problem, limits.items(), "within"))
+        if result.front and result.front.shortfall:
+            raise InputError(result.front.shortfall)
+        return result
 
     @property
     def gap(self) -> float | None:
@@ -95,15 +118,20 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        return self._headline() | {
-            "settings": asdict(self.settings) if self.settings else None,
-            "edits": list(self.edits),
-            "parameters": self.problem.parameters.to_dict(),
-            "solutions": [solution.to_dict() for solution in self.solutions],
-        }
+        chosen = {"chosen": self.front.chosen} if self.front else {}
+        return (
+            self._headline()
+            | chosen
+            | {
+                "settings": asdict(self.settings) if self.settings else None,
+                "edits": list(self.edits),
+                "parameters": self.problem.parameters.to_dict(),
+                "solutions": [solution.to_dict() for solution in self.solutions],
+            }
+        )
 
     def plot(self, *names: str) -> Figure:
-        """A figure with the plots named, or with all: "convergence", "costs", and those of the model."""
+        """A figure with the plots named, or with all: "front" if there is one, "convergence", "costs", the model's."""
         from matplotlib import pyplot
 
         from deap_supply.report import plots
@@ -130,6 +158,7 @@ class Result:
                 plots.draw(plots.NotebookFigure(), self, self._panels()).savefig(draft, dpi=130)
 
     def _headline(self) -> dict[str, Any]:
+        about_front = {"choice": self.front.choice} | self.front.measures()._asdict() if self.front else {}
         return self.problem.stamp() | {
             "method": self.method,
             "seed": self.seed,
@@ -139,6 +168,7 @@ class Result:
             "bound": plain(self.bound),
             "gap": self.gap,
             "optimal": self.optimal,
+            **about_front,
             "release": __version__,
         }
 
@@ -147,14 +177,18 @@ class Result:
         summary = best.objectives | {"feasible": best.feasible} | self._headline() | best.figures
         summary_sheet = name_value_columns({name: plain(value) for name, value in summary.items()})
         plan_sheets = best.plan_sheets() | {PARAMETERS: best.plan.stamped_sheets()[PARAMETERS]}
-        return {"summary": summary_sheet} | plan_sheets | best.audit_sheets()
+        return (
+            {"summary": summary_sheet} | plan_sheets | best.audit_sheets() | (self.front.sheets() if self.front else {})
+        )
 
     def _panels(self) -> dict[str, Callable[[Axes], None]]:
         from deap_supply.report import plots
 
         panels: dict[str, Callable[[Axes], None]] = {}
+        if self.front:
+            panels["front"] = partial(plots.pareto_front, front=self.front)
         if self.logbook:
-            panels["convergence"] = partial(plots.convergence, result=self)
+            panels["convergence"] = partial(plots.hypervolume if self.front else plots.convergence, result=self)
         if self.best.cost_parts:
             panels["costs"] = partial(plots.cost_parts, result=self)
         for name, plot in registry.find(self.problem.model).plots.items():

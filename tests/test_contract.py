@@ -5,6 +5,7 @@ import json
 import multiprocessing
 import pickle
 import random
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
@@ -29,6 +30,7 @@ SMALL = {
         {"distributors": 5, "consumers": 12},
     ),
     "routing": ("small", lambda plan: max(len(route.stops) for route in plan.routes) - 4, {"stops": 14}),
+    "inventory-routing": ("paper", lambda plan: plan.batches.shipments[2] - 60, {"buyers": 6, "products": 2}),
 }
 # These rank by a penalty, as published, so only the audit judges their feasibility.
 PENALISED = {("distribution", "paper"), ("distribution", "basic")}
@@ -54,11 +56,18 @@ def quick_toolbox(model, problem, method):
     toolbox = model.toolbox(problem, method)
     if hasattr(toolbox, "inner"):
         toolbox.inner.settings = Settings(population=10, generations=8)
+    if len(problem.objectives) > 1:
+        toolbox.settings = replace(toolbox.settings, population=12)
     return toolbox
 
 
 def short_run(problem, toolbox, **settings):
     return deap_supply.solve(problem, toolbox=toolbox, **{"seed": 1, "generations": 8, "bound": False} | settings)
+
+
+def own_limit(problem):
+    """A run to the method's own limit, but for a front, which takes long to settle."""
+    return {"population": 16, "generations": 15} if len(problem.objectives) > 1 else {}
 
 
 def history(result):
@@ -76,14 +85,15 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     module = import_module(f"deap_supply.models.{model.name.replace('-', '_')}")
     name, excess, _ = SMALL[model.name]
     problem = module.example(name)
-    result = deap_supply.solve(problem, method=method, seed=1)
+    result = deap_supply.solve(problem, method=method, seed=1, **own_limit(problem))
     assert list(result.best.objectives) == list(problem.objectives)
     assert result.best.feasible
-    assert json.loads(json.dumps(result.to_dict()))["gap"] == result.gap >= 0
+    assert json.loads(json.dumps(result.to_dict()))["gap"] == result.gap
+    assert result.gap >= 0 if model.milp else result.gap is None
     assert problem.check(result) == result.best
-    assert result.solutions == [result.best]
+    assert result.best in result.solutions if result.front else result.solutions == [result.best]
     assert isinstance(result.logbook, tools.Logbook)
-    assert len(result.plot().axes) == 2 + len(model.plots)
+    assert len(result.plot().axes) == 2 + len(model.plots) + bool(result.front)
     result.save(tmp_path / "plan.xlsx")
     assert problem.check(tmp_path / "plan.xlsx").objectives == result.best.objectives
     assert excess(result.best.plan) > 0
@@ -91,7 +101,7 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     toolbox = module.toolbox(problem, method=method)
     toolbox.register("select", tools.selTournament, tournsize=3)
     toolbox.decorate("evaluate", deap_supply.constraint("the rule", lambda ind: excess(toolbox.decode(ind))))
-    result = deap_supply.solve(problem, toolbox=toolbox, seed=1)
+    result = deap_supply.solve(problem, toolbox=toolbox, seed=1, **own_limit(problem))
     assert result.best.feasible
     assert excess(result.best.plan) <= 1e-6
     assert (result.bound, result.gap) == (None, None)
@@ -177,8 +187,10 @@ def test_a_seed_fixes_the_run_and_nothing_else_is_touched(model, method):
 @each_method
 def test_a_run_without_a_seed_can_be_repeated(model, method):
     problem = example(model)
-    first = deap_supply.solve(problem, method, bound=False)
-    assert history(deap_supply.solve(problem, method, seed=first.seed, bound=False)) == history(first)
+    first = deap_supply.solve(problem, method, bound=False, **own_limit(problem))
+    assert history(deap_supply.solve(problem, method, seed=first.seed, bound=False, **own_limit(problem))) == history(
+        first
+    )
 
 
 @each_method
@@ -196,7 +208,7 @@ def test_every_operator_can_be_replaced(model, method):
             return original(*args, **keywords)
 
         toolbox.register(name, spy)
-        result = short_run(problem, toolbox, generations=2, start=start)
+        result = short_run(problem, toolbox, generations=2, start=start.best)
         assert calls, name
         assert result.edits == (() if name == "map" else (name,))
 
@@ -204,10 +216,10 @@ def test_every_operator_can_be_replaced(model, method):
 @each_method
 def test_a_warm_start_is_never_lost(model, method):
     problem = generated(model, 3)
-    good = deap_supply.solve(problem, seed=1, bound=False)
+    good = deap_supply.solve(problem, seed=1, bound=False, **own_limit(problem))
     for start in (good, good.best, good.best.plan, [good.best.plan.to_dict()]):
         result = short_run(problem, quick_toolbox(model, problem, method), seed=2, generations=1, start=start)
-        assert problem.worse_by(result.best.value, good.best.value) <= 1e-12 * abs(good.best.value)
+        assert problem.worse_by(result.solutions[0].value, good.best.value) <= 1e-12 * abs(good.best.value)
 
 
 @each_method
@@ -251,7 +263,7 @@ def test_problems_and_plans_survive_every_format(model, name, tmp_path):
     problem.save(tmp_path / name)
     assert deap_supply.load(tmp_path / name) == problem
     assert deap_supply.load(problem.tables) == problem
-    result = short_run(problem, None, generations=1)
+    result = short_run(problem, None, **own_limit(problem) | {"generations": 1})
     for prefix, saved in (("result-", result), ("plan-", result.best.plan)):
         saved.save(tmp_path / (prefix + name))
         assert problem.check(tmp_path / (prefix + name)) == result.best

@@ -21,7 +21,19 @@ from deap_supply.tables.reference import markdown
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LAYERS = ["errors", "tables", "evolution", "report", "models", "result", "loading", "solving", "cli", "__main__"]
+LAYERS = [
+    "errors",
+    "tables",
+    "evolution",
+    "report",
+    "models",
+    "front",
+    "result",
+    "loading",
+    "solving",
+    "cli",
+    "__main__",
+]
 
 
 def blocks(page, language):
@@ -121,8 +133,22 @@ def test_routing_customize_evens_the_hours(monkeypatch):
     names = run_script("routing/customize.py", monkeypatch)
     plain, edited = (names[name].best.tables["routes"]["duration"] for name in ("plain", "edited"))
     assert names["edited"].best.feasible
-    assert edited.max() - edited.min() <= 10 < plain.max() - plain.min()
-    assert names["edited"].best.value < 1.1 * names["plain"].best.value
+    assert edited.max() - edited.min() < (plain.max() - plain.min()) / 2
+    assert names["edited"].best.value < names["plain"].best.value + 0.5 * (plain.max() - plain.min())
+
+
+def test_inventory_routing_reproduce(monkeypatch, capsys):
+    run_script("inventory_routing/reproduce.py", monkeypatch, "--runs", "1", "--generations", "3")
+    out = capsys.readouterr().out
+    assert re.findall(r"^(Table 8|paper|tuned) ", out, re.MULTILINE) == ["Table 8", "paper", "tuned"]
+
+
+def test_inventory_routing_customize_keeps_to_the_cold_store(monkeypatch):
+    names = run_script("inventory_routing/customize.py", monkeypatch)
+    plain, edited = ([names["chilled"](each.plan) for each in names[name].solutions] for name in ("plain", "edited"))
+    assert max(edited) <= names["COLD_STORE"] + 1e-6 < min(plain)
+    assert names["edited"].edits == ("evaluate", "select")
+    assert names["edited"].within(shortage=0.01).best.value < 1.1 * names["plain"].within(shortage=0.01).best.value
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
@@ -163,7 +189,8 @@ def test_imports_run_one_way_and_only_its_own_folder_knows_a_model():
         own = path.relative_to(package).with_suffix("").parts
         for other in imports(path):
             assert LAYERS.index(other[0]) <= LAYERS.index(own[0]), (path, other)
-            assert not set(other) & folders - set(own), (path, other)
+            builds_on = {"routing"} if "inventory_routing" in own else set()
+            assert not set(other) & folders - set(own) - builds_on, (path, other)
 
 
 @pytest.mark.parametrize("ending", [".json", ".xlsx", ""])
@@ -171,6 +198,8 @@ def test_imports_run_one_way_and_only_its_own_folder_knows_a_model():
 def test_files_of_format_1_still_open(name, ending):
     stored = ROOT / "tests" / "stored" / "format-1"
     problem = deap_supply.load(stored / f"{name}{ending}")
-    (saved,) = json.loads((stored / f"{name}-result.json").read_text())["solutions"]
+    document = json.loads((stored / f"{name}-result.json").read_text())
+    saved = document["solutions"][document.get("chosen", 0)]
     audited = problem.check(stored / f"{name}-result{ending}")
     assert (audited.plan.to_dict(), audited.objectives) == (saved["plan"], pytest.approx(saved["objectives"]))
+    assert len(problem.read_plans(stored / f"{name}-result{ending}")) == len(document["solutions"])

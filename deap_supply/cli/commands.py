@@ -3,8 +3,9 @@
 import os
 import sys
 import warnings
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 from typer import Argument, Option
@@ -13,7 +14,8 @@ import deap_supply
 from deap_supply.errors import InputError, InputWarning, shown
 
 if TYPE_CHECKING:
-    from deap_supply.models import Problem
+    from deap_supply.front import Front
+    from deap_supply.models import Problem, Solution
     from deap_supply.report.summary import Summary
 
 NOT_FEASIBLE, BAD_INPUT = 1, 2
@@ -28,6 +30,10 @@ Source = Annotated[
     ),
 ]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
+Within = Annotated[
+    list[str] | None,
+    Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
 ProblemOut = Annotated[
     Path | None, Option(metavar="FILE", help="A .json file, an .xlsx workbook, or a folder for CSV files.")
@@ -64,6 +70,7 @@ def solve(
     population: Annotated[int | None, Option(metavar="N", help="Individuals in a generation.")] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
     overrides: Overrides = None,
+    within: Within = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx, .png, .svg, .pdf, .sol or a CSV folder.")
@@ -75,6 +82,7 @@ def solve(
     from deap_supply.result import check_output
 
     problem = _load(source, overrides)
+    limits = _limits(problem, within)
     for path in out or ():
         check_output(path, problem)
     result = deap_supply.solve(
@@ -87,12 +95,13 @@ def solve(
         bound=not no_bound,
         start=start,
     )
+    result = replace(result, limits=limits)
     try:
         for path in out or ():
             result.save(path)
     finally:  # a full disk must not cost the user the answer
         _print(result.to_dict() if as_json else summarise_result(result))
-    raise typer.Exit(0 if result.best.feasible else NOT_FEASIBLE)
+    _end(result.best, result.front)
 
 
 @app.command()
@@ -100,21 +109,27 @@ def check(
     source: Source,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result; for routing also a .sol file.")],
     overrides: Overrides = None,
+    within: Within = None,
     as_json: AsJson = False,
 ) -> None:
-    """Audit a plan, ours or anyone's: its cost, and what it violates."""
+    """Audit a plan, ours or anyone's: its cost, and what it violates. Of a saved front, audit every plan."""
+    from deap_supply.front import Front
     from deap_supply.models.plan import saved_parameters
-    from deap_supply.report.summary import summarise_solution
+    from deap_supply.report.summary import summarise_audit, summarise_front
 
     problem = _load(source, overrides)
+    limits = _limits(problem, within)
     solutions = [problem.audit(each) for each in problem.read_plans(plan)]
     for name, then in saved_parameters(plan).items():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
             message = f"{plan} was solved with {name}={then}, but is checked with {name}={now}"
             warnings.warn(message, InputWarning, stacklevel=1)
-    worst = next((solution for solution in solutions if not solution.feasible), solutions[0])
-    _print(worst.to_dict() if as_json else summarise_solution(worst))
-    raise typer.Exit(0 if worst.feasible else NOT_FEASIBLE)
+    audited, front = next((solution for solution in solutions if not solution.feasible), solutions[0]), None
+    if limits and audited.feasible:
+        front = Front(problem, sorted(solutions, key=lambda each: problem.worse_by(each.value, 0)), limits)
+        audited = front.solutions[front.chosen]
+    _print(audited.to_dict() if as_json else summarise_front(front) if front else summarise_audit(audited, solutions))
+    _end(audited, front)
 
 
 @app.command()
@@ -151,6 +166,8 @@ def generate(
     For distribution: --manufacturers 3 --distributors 8 --consumers 30 --charges 1.0 --lanes 0
 
     For routing: --stops 50 --types 3 --windows 0.7
+
+    For inventory-routing: --buyers 20 --products 3 --types 2 --windows 0.7 --room 4.0
     """
     from deap_supply.models import registry
 
@@ -171,13 +188,30 @@ def convert(
 def _load(source: str, overrides: list[str] | None) -> "Problem":
     from deap_supply.loading import load_overridden
 
+    return load_overridden(source, _assignments("--set", "PARAMETER=VALUE", overrides), "--set")
+
+
+def _limits(problem: "Problem", within: list[str] | None) -> dict[str, float]:
+    from deap_supply.front import read_limits
+
+    return read_limits(problem, _assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within")
+
+
+def _assignments(option: str, form: str, words: list[str] | None) -> dict[str, str]:
     values = {}
-    for override in overrides or ():
-        name, _, value = override.partition("=")
+    for word in words or ():
+        name, _, value = word.partition("=")
         if not (name.strip() and value.strip()):
-            raise InputError(f"--set {shown(override)}: expected PARAMETER=VALUE")
+            raise InputError(f"{option} {shown(word)}: expected {form}")
         values[name] = value
-    return load_overridden(source, values, "--set")
+    return values
+
+
+def _end(solution: "Solution", front: "Front | None") -> NoReturn:
+    if solution.feasible and front and front.shortfall:
+        print(front.shortfall, file=sys.stderr)
+        raise typer.Exit(NOT_FEASIBLE)
+    raise typer.Exit(0 if solution.feasible else NOT_FEASIBLE)
 
 
 def _sizes(words: list[str], defaults: dict[str, Any]) -> dict[str, Any]:

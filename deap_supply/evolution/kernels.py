@@ -34,7 +34,10 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that makes no arrays. It then need not count references to them, which can cost more than its work."""
+    """A kernel that makes no arrays. It then need not count references to them, which can cost more than its work.
+
+    One that returns a view may be called only by other lean kernels: any other would free what it does not own.
+    """
     return _compiled(function, _nrt=False, fastmath=_QUICK_MAX)
 
 

@@ -2,34 +2,45 @@
 
 from collections.abc import Sequence
 from math import inf, isnan
-from operator import attrgetter
+from operator import attrgetter, gt
 
 from deap import base, tools
 
-from deap_supply.evolution.individuals import Individual
+from deap_supply.evolution.fronts import updated_front
+from deap_supply.evolution.individuals import Individual, clone
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.scoring import evaluator_name
+from deap_supply.evolution.settings import Settings
 
 
 class Scorer:
     """Gives individuals their fitness. `hall` has the best so far, even if the work is cut off at any point.
 
     `improve` knows only the model's own cost. With `verify_improve`, its change is kept only where `evaluate` agrees,
-    and `climb` mutations are tried after it: a local search that does know the user's objective.
+    and `settings.climb` mutations are tried after it: a local search that does know the user's objective.
     """
 
-    def __init__(self, toolbox: base.Toolbox, time_limit: float | None, verify_improve: bool, climb: int = 0) -> None:
-        self.climb = climb
+    def __init__(self, toolbox: base.Toolbox, settings: Settings, verify_improve: bool) -> None:
         self.toolbox = toolbox
+        self.settings = settings
         self.verify_improve = verify_improve
         self.evaluations = 0
-        self.hall: Sequence[Individual] = ()
+        self._hall: Sequence[Individual] = ()
+        self._candidates: list[Individual] = []  # for a front
         self._started = search_clock()
-        self.deadline = self._started + (time_limit or inf)
+        self.deadline = self._started + (settings.time_limit or inf)
 
     @property
     def seconds(self) -> float:
         return search_clock() - self._started
+
+    @property
+    def hall(self) -> Sequence[Individual]:
+        if self._candidates:
+            # All at once and in a set order, so that it does not matter in what batches they were evaluated.
+            self._candidates.sort(key=attrgetter("fitness.wvalues"))
+            self._hall, self._candidates = updated_front(self._hall, self._candidates, self.settings.population), []
+        return self._hall
 
     def score(self, individuals: list[Individual]) -> list[Individual]:
         """The individuals, improved where they were new, less those that the time did not reach."""
@@ -39,11 +50,15 @@ class Scorer:
             return known + self.evaluate(fresh)
         # Local search can be slow, so the clock is read after each individual, unless workers want them all at once.
         size = 1 if getattr(self.toolbox.map, "func", self.toolbox.map) is map else max(1, len(fresh))
+        improved: list[Individual] = []
         for first in range(0, len(fresh), size):
-            known += self._improve(fresh[first : first + size])
+            improved += self._improve(fresh[first : first + size])
             if search_clock() >= self.deadline:
                 break
-        return known
+        for _ in range(self.settings.climb if self.verify_improve else 0):
+            if search_clock() < self.deadline:
+                improved = self._better(improved, [self.toolbox.mutate(self.toolbox.clone(one))[0] for one in improved])
+        return known + improved
 
     def evaluate(self, individuals: list[Individual]) -> list[Individual]:
         """The individuals as they are, less those that the time did not reach. The first is always evaluated."""
@@ -77,28 +92,20 @@ class Scorer:
             if not self.hall or best.fitness > self.hall[0].fitness:
                 hall = tools.HallOfFame(1)
                 hall.insert(best)
-                self.hall = hall
+                self._hall = hall
         else:
-            front = tools.ParetoFront(similar=_same_fitness)
-            if self.hall:
-                front.items, front.keys = list(self.hall), [member.fitness for member in reversed(self.hall)]
-            front.update(individuals)
-            self.hall = front
+            self._candidates += map(clone, individuals)
 
     def _improve(self, individuals: list[Individual]) -> list[Individual]:
         if not self.verify_improve:
             return self.evaluate(self._improved(individuals))
         originals = self.evaluate(individuals)
-        kept = self._better(originals, self._improved([self.toolbox.clone(original) for original in originals]))
-        for _ in range(self.climb):
-            if search_clock() >= self.deadline:
-                break
-            kept = self._better(kept, [self.toolbox.mutate(self.toolbox.clone(each))[0] for each in kept])
-        return kept
+        return self._better(originals, self._improved([self.toolbox.clone(original) for original in originals]))
 
     def _better(self, individuals: list[Individual], changed: list[Individual]) -> list[Individual]:
         pairs = zip(self.evaluate(changed), individuals, strict=False)
-        return [new if new.fitness.dominates(old.fitness) else old for new, old in pairs]
+        # With several objectives, a change that trades one for another has not hurt.
+        return [new if any(map(gt, new.fitness.wvalues, old.fitness.wvalues)) else old for new, old in pairs]
 
     def _improved(self, individuals: list[Individual]) -> list[Individual]:
         improved = []
@@ -107,7 +114,3 @@ class Scorer:
             if search_clock() >= self.deadline:
                 break
         return improved
-
-
-def _same_fitness(one: Individual, other: Individual) -> bool:
-    return bool(one.fitness == other.fitness)

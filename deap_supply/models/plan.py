@@ -6,10 +6,13 @@ from typing import Any
 
 from deap_supply.errors import InputError
 from deap_supply.models.stored import Stored
-from deap_supply.tables.book import Book
+from deap_supply.tables.book import Book, Origin, Sheet
+from deap_supply.tables.columns import plain
 from deap_supply.tables.files import JSON, PathLike, format_of, read_book, reading
 from deap_supply.tables.json_file import read_json
 from deap_supply.tables.memory import read_mapping
+
+FRONT = "front"  # a saved front's sheet; `front_visits` and the like hold the tables of all its plans
 
 
 class Plan(Stored):
@@ -17,14 +20,14 @@ class Plan(Stored):
 
 
 def plan_books(source: Plan | Mapping[str, Any] | PathLike) -> list[Book]:
-    """The plans in a source: a bare plan, one audited solution, or a saved result with all its solutions."""
+    """The plans in a source: a bare plan, one audited solution, or all of a saved result's, with the chosen first."""
     if isinstance(source, Plan):
         return _from_document(source.stamp() | source.to_dict(), "the plan")
     if isinstance(source, Mapping):
         return _from_document(source, "the plan")
     path = Path(source)
     if format_of(path) != JSON:
-        return [read_book(path)]
+        return _with_front(read_book(path))
     with reading(path):
         return _from_document(read_json(path), str(path))
 
@@ -44,7 +47,24 @@ def _from_document(document: Mapping[str, Any], source: str) -> list[Book]:
     solutions = document.get("solutions", [document])
     if not (isinstance(solutions, list) and solutions and all(map(_has_plan, solutions))):
         raise InputError(f"{source}: expected 'solutions' to be a list of entries that each have a 'plan'")
-    return [read_mapping({**stamp, **solution["plan"]}, source) for solution in solutions]
+    if len(solutions) == 1:
+        return [read_mapping({**stamp, **solutions[0]["plan"]}, source)]
+    order = sorted(range(len(solutions)), key=lambda at: at != document.get("chosen"))
+    return [read_mapping({**stamp, **solutions[at]["plan"]}, f"{source}, plan {at + 1}") for at in order]
+
+
+def _with_front(book: Book) -> list[Book]:
+    """A workbook's own plan, which is the chosen one and may have been edited, and then those of its front."""
+    plans: dict[object, list[tuple[str, Sheet]]] = {}
+    for name, sheet in book.sheets.items():
+        rows_of: dict[object, list[int]] = {}
+        for row, plan in enumerate(sheet.columns.get("plan", ()) if name.startswith(f"{FRONT}_") else ()):
+            rows_of.setdefault(str(plain(plan)), []).append(row)
+        for plan, rows in rows_of.items():
+            origin = Origin(sheet.origin.place, [sheet.origin.row_numbers[row] for row in rows])
+            columns = {header: [cells[row] for row in rows] for header, cells in sheet.columns.items()}
+            plans.setdefault(plan, []).append((name.removeprefix(f"{FRONT}_"), Sheet(origin, columns, sheet.faults)))
+    return [book, *(Book.from_sheets(f"{book.source}, plan {plan}", sheets) for plan, sheets in plans.items())]
 
 
 def _has_plan(solution: object) -> bool:

@@ -50,7 +50,7 @@ class Problem(Stored):
 
     def check(self, plan: PlanLike) -> Solution:
         """Audit a plan, its JSON form, or a file that holds a plan or a result: objectives, cost parts, violations."""
-        return self.audit(self.read_plans(plan)[0])
+        return self.audit(self._plan_from(self._plan_books(plan)[0]))
 
     def best_of(self, plans: Iterable[Plan | None]) -> Solution:
         """The audit of the best of the plans that are not None: feasible first, then by the first objective."""
@@ -58,19 +58,22 @@ class Problem(Stored):
         return min(audited, key=lambda solution: (not solution.feasible, self.worse_by(solution.value, 0.0)))
 
     def read_plans(self, source: PlanLike) -> list[Plan]:
-        """The plans in a source, with their names checked against this problem's."""
-        source = getattr(source, "best", source)  # a result
-        plans = []
-        for book in self._plan_books(source.plan if isinstance(source, Solution) else source):
-            self.check_model(book)
-            has_plan_table = book.sheets.keys() & self.plan_type.table_types().keys()
-            if not has_plan_table and book.sheets.keys() & self.table_types().keys():
-                raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
-            # A saved result has further tables and columns beside the plan's, so those earn no warning.
-            plans.append(self.plan_type.from_book(book, self, warn=False))
-        return plans
+        """The plans in a source, with their names checked against this problem's. A front's chosen one is first."""
+        first, *others = map(self._plan_from, self._plan_books(source))
+        return [first, *(plan for plan in others if plan != first)]
 
-    def _plan_books(self, source: Plan | Mapping[str, Any] | PathLike) -> list[Book]:
+    def _plan_from(self, book: Book) -> Plan:
+        self.check_model(book)
+        has_plan_table = book.sheets.keys() & self.plan_type.table_types().keys()
+        if not has_plan_table and book.sheets.keys() & self.table_types().keys():
+            raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
+        # A saved result has further tables and columns beside the plan's, so those earn no warning.
+        return self.plan_type.from_book(book, self, warn=False)
+
+    def _plan_books(self, source: PlanLike) -> list[Book]:
+        source = getattr(source, "best", source)  # a result
+        if isinstance(source, Solution):
+            return plan_books(source.plan)
         if isinstance(source, Plan | Mapping) or not (own := self.plan_formats.get(format_of(Path(source)))):
             return plan_books(source)
         with reading(Path(source)):

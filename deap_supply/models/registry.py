@@ -18,6 +18,7 @@ _BUILT_IN = {
     "supplier-selection": "deap_supply.models.supplier_selection",
     "distribution": "deap_supply.models.distribution",
     "routing": "deap_supply.models.routing",
+    "inventory-routing": "deap_supply.models.inventory_routing",
 }
 _registered: dict[str, Model] = {}
 

@@ -14,6 +14,7 @@ from deap_supply.report.style import ACCENT, FAINT, MAIN, literal, named_bars
 from deap_supply.report.summary import FIXED, label, number, summarise_result
 
 if TYPE_CHECKING:
+    from deap_supply.front import Front
     from deap_supply.result import Result
 
 _PANELS_IN_A_ROW = 3
@@ -62,6 +63,29 @@ def convergence(axes: Axes, result: Result) -> None:
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.legend(frameon=False)
+
+
+def pareto_front(axes: Axes, front: Front) -> None:
+    """The first two objectives, with the chosen plan and any limits marked."""
+    names, (across, up) = list(front.problem.objectives), front.points.T[:2]
+    axes.plot(across, up, "o", color=MAIN, markersize=3, label=f"{len(across):,} plan{'s' * (len(across) > 1)}")
+    axes.plot(across[front.chosen], up[front.chosen], "*", color=ACCENT, markersize=15, label=front.choice)
+    for name, line in zip(names, (axes.axvline, axes.axhline), strict=False):
+        if name in front.limits:
+            line(front.limits[name], color=ACCENT, linestyle="--", linewidth=1)
+    axes.set(title="Pareto front", xlabel=label(names[0]), ylabel=label(names[1]))
+    axes.locator_params(axis="x", nbins=4)
+    axes.xaxis.set_major_formatter("{x:,.12g}")
+    axes.legend(frameon=False, fontsize="small")
+
+
+def hypervolume(axes: Axes, result: Result) -> None:
+    """How much the front so far dominates, over the generations."""
+    generation, volume = result.logbook.select("gen", "hypervolume")
+    axes.plot(generation, volume, color=MAIN, linewidth=2, marker="o" if len(generation) == 1 else None)
+    axes.set(title="Convergence", xlabel="generation", ylabel="hypervolume")
+    axes.locator_params(axis="x", integer=True, nbins=6)
+    axes.yaxis.set_major_formatter("{x:,.12g}")
 
 
 def cost_parts(axes: Axes, result: Result) -> None:

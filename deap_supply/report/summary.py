@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import floor, isfinite, log10
 from typing import TYPE_CHECKING, NamedTuple
 
+from deap_supply.evolution.measures import well_spread
 from deap_supply.tables.book import PARAMETERS, Columns
 from deap_supply.tables.memory import name_value_columns
 
 if TYPE_CHECKING:
+    from deap_supply.front import Front
     from deap_supply.models.solution import Solution
     from deap_supply.result import Result
 
 # The name of the cost part that is the same for every plan.
 FIXED = "fixed"
 MOST_ROWS = 20
+_POINTS_SHOWN = 7
 
 
 class Block(NamedTuple):
@@ -72,8 +75,33 @@ def summarise_solution(solution: Solution) -> Summary:
     return Summary(f"{solution.plan.model}: audit of a plan", facts, blocks, solution.feasible)
 
 
+def summarise_audit(shown: Solution, solutions: Sequence[Solution]) -> Summary:
+    """One plan out of all that a file holds: the chosen one, or one that is not feasible."""
+    summary, broken = summarise_solution(shown), sum(not solution.feasible for solution in solutions)
+    verdict = f"{broken:,} not feasible, as is this one" if broken else "all feasible; this is the chosen one"
+    front = [("front", f"{len(solutions):,} plans audited: {verdict}")] if len(solutions) > 1 else []
+    return summary._replace(facts=summary.facts + front)
+
+
+def summarise_front(front: Front) -> Summary:
+    """The chosen plan, after a few points from end to end."""
+    chosen, count = summarise_solution(front.solutions[front.chosen]), len(front.solutions)
+    if not chosen.feasible:
+        return chosen
+    rows = sorted({*well_spread(front.points, _POINTS_SHOWN), front.chosen})
+    cells = [[f"{row + 1}", *map(number, front.points[row]), "chosen" * (row == front.chosen)] for row in rows]
+    header = ["plan", *map(label, front.problem.objectives), ""]
+    points = Block(f"front: {len(rows)} of {count:,} plans", header, cells, [*[True] * (len(header) - 1), False], 0)
+    measures = front.measures()._asdict()
+    facts = [("chosen", f"plan {front.chosen + 1}, {front.choice}"), *chosen.facts]
+    if broken := sum(not solution.feasible for solution in front.solutions):
+        facts.append(("note", f"{broken:,} other plans of the front are not feasible"))
+    blocks = [points, block("measures of the front", name_value_columns(measures)), *chosen.blocks]
+    return Summary(f"{front.problem.model}: audit of {count:,} plans", facts, blocks)
+
+
 def summarise_result(result: Result) -> Summary:
-    best = summarise_solution(result.best)
+    best = summarise_front(result.front) if result.front else summarise_solution(result.best)
     method = result.method + (f" (edited: {', '.join(result.edits)})" if result.edits else "")
     title = f"{result.problem.model}: {method}" + (f", seed {result.seed}" if result.settings else "")
     facts = [*best.facts, *_bound_facts(result), ("search", _effort(result))]

@@ -23,7 +23,7 @@ def gap_of(path, rounding, seconds, seed):
     elif known is None or not known.feasible:
         print(f"{row}  " + ("its .sol file is not feasible; is the rounding right?" if known else "no .sol file"))
     else:
-        print(f"{row}{known.value:15,.1f}{best.value / known.value - 1:9.2%}", flush=True)
+        print(f"{row}{known.value:15,.1f}{best.value / known.value - 1:z9.2%}", flush=True)
         return best.value / known.value - 1
     return None
 
@@ -44,4 +44,4 @@ if __name__ == "__main__":
         except deap_supply.InputError as error:
             print(f"{path.stem:20}refused: {error}")
     if compared := [gap for gap in gaps if gap is not None]:
-        print(f"Mean gap {fmean(compared):.2%}, on {len(compared)} of {len(paths)} files.")
+        print(f"Mean gap {fmean(compared):z.2%}, on {len(compared)} of {len(paths)} files.")

@@ -8,7 +8,7 @@ from pathlib import Path
 import deap_supply
 from deap_supply.models import routing
 
-WIDEST_SPREAD = 10  # minutes between the longest and the shortest round
+COST_OF_UNFAIRNESS = 0.5  # for each minute between the longest and the shortest round
 
 problem = deap_supply.load(Path(__file__).with_name("bakery_round"))
 toolbox = routing.toolbox(problem)
@@ -16,19 +16,19 @@ toolbox = routing.toolbox(problem)
 
 def minutes(plan):
     """Each driver's travel, service and set waiting."""
-    return problem.check(plan).details["routes"]["duration"]
+    return problem.audit(plan).details["routes"]["duration"]
 
 
 def uneven(individual):
     hours = minutes(toolbox.decode(individual))
-    return max(hours) - min(hours) - WIDEST_SPREAD
+    return COST_OF_UNFAIRNESS * (max(hours) - min(hours))
 
 
-toolbox.decorate("evaluate", deap_supply.constraint("even hours", uneven))
+toolbox.decorate("evaluate", deap_supply.extra_cost("uneven hours", uneven))
 
 if __name__ == "__main__":
     plain = deap_supply.solve(problem, seed=1, bound=False)
     edited = deap_supply.solve(problem, toolbox=toolbox, seed=1, start=plain)
     print(edited)
     for name, result in (("\nThe cheapest rounds", plain), ("With even hours they", edited)):
-        print(f"{name} cost {result.best.value:,.2f} and take {sorted(minutes(result.best.plan))} minutes.")
+        print(f"{name} cost {problem.check(result).value:,.2f} and take {sorted(minutes(result.best.plan))} minutes.")

@@ -100,6 +100,11 @@ def scale_each(genes: list[float], sigma: float, indpb: float) -> tuple[list[flo
     return (np.exp(tools.mutGaussian(np.log(genes), 0, sigma * random.random(), indpb)[0]).tolist(),)
 
 
+def step_each(genes: list[float], share: float, indpb: float) -> tuple[list[float]]:
+    """`mutGaussian` with steps that grow with each gene, and are large enough to move a small whole number."""
+    return (tools.mutGaussian(genes, 0, [1 + share * random.random() * gene for gene in genes], indpb)[0],)
+
+
 def shift_together(genes: list[float], sigma: float) -> tuple[list[float]]:
     """One Gaussian step for all the genes. Only the worst buyer's shortage counts, so service must move as a whole."""
     (step,) = tools.mutGaussian([0.0], 0, sigma * random.random(), indpb=1)[0]

@@ -31,9 +31,16 @@ SMALL = {
     ),
     "routing": ("small", lambda plan: max(len(route.stops) for route in plan.routes) - 4, {"stops": 14}),
     "inventory-routing": ("paper", lambda plan: plan.batches.shipments[2] - 60, {"buyers": 6, "products": 2}),
+    "planning": (
+        "generated-small",
+        lambda plan: plan.production.quantity[np.isin(plan.production.plant, "P1")].sum() - 1400,
+        {"items": 2, "periods": 3, "plants": 2, "retailers": 2, "customers": 2},
+    ),
 }
 # These rank by a penalty, as published, so only the audit judges their feasibility.
-PENALISED = {("distribution", "paper"), ("distribution", "basic")}
+PENALISED = {("distribution", "paper"), ("distribution", "basic"), ("planning", "basic")}
+# These end infeasible, as they did in their paper.
+NEVER_FEASIBLE = {("planning", "paper"), ("planning", "basic")}
 
 STOCK_ALGORITHMS = {
     "eaSimple": partial(algorithms.eaSimple, cxpb=0.6, mutpb=0.3, ngen=15),
@@ -87,31 +94,33 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     problem = module.example(name)
     result = deap_supply.solve(problem, method=method, seed=1, **own_limit(problem))
     assert list(result.best.objectives) == list(problem.objectives)
-    assert result.best.feasible
+    feasible = (model.name, method) not in NEVER_FEASIBLE
+    assert result.best.feasible == feasible
     assert json.loads(json.dumps(result.to_dict()))["gap"] == result.gap
-    assert result.gap >= 0 if model.milp else result.gap is None
+    assert result.gap >= 0 if model.milp and feasible else result.gap is None
     assert problem.check(result) == result.best
     assert result.best in result.solutions if result.front else result.solutions == [result.best]
     assert isinstance(result.logbook, tools.Logbook)
-    assert len(result.plot().axes) == 2 + len(model.plots) + bool(result.front)
+    titles = [axes.get_title() for axes in result.plot().axes if axes.get_title()]
+    assert len(titles) == 1 + bool(result.best.cost_parts) + len(model.plots) + bool(result.front)
     result.save(tmp_path / "plan.xlsx")
     assert problem.check(tmp_path / "plan.xlsx").objectives == result.best.objectives
-    assert excess(result.best.plan) > 0
+    assert excess(result.best.plan) > 0 or not feasible
 
     toolbox = module.toolbox(problem, method=method)
     toolbox.register("select", tools.selTournament, tournsize=3)
     toolbox.decorate("evaluate", deap_supply.constraint("the rule", lambda ind: excess(toolbox.decode(ind))))
     result = deap_supply.solve(problem, toolbox=toolbox, seed=1, **own_limit(problem))
-    assert result.best.feasible
-    assert excess(result.best.plan) <= 1e-6
+    assert result.best.feasible == feasible
+    assert (excess(result.best.plan) > 1e-6) == any(broken[0] == "the rule" for broken in result.best.violations)
     assert (result.bound, result.gap) == (None, None)
 
     random.seed(1)
     best = tools.HallOfFame(1)
     algorithms.eaMuPlusLambda(toolbox.population(n=50), toolbox, 50, 50, 0.6, 0.3, 30, halloffame=best, verbose=False)
     plan = toolbox.decode(best[0])
-    assert problem.check(plan).feasible
-    assert excess(plan) <= 1e-6
+    assert problem.check(plan).feasible == feasible
+    assert excess(plan) <= 1e-6 or not feasible
 
 
 @each_method
@@ -169,7 +178,8 @@ def test_evaluate_agrees_with_the_audit_and_plans_encode_back(model, method):
             assert problem.worse_by(individual.fitness.values[0], audited.value) > 0
         else:
             assert tuple(audited.objectives.values()) == pytest.approx(individual.fitness.values, rel=1e-12)
-            assert audited.feasible == individual.fitness.feasible
+            tolerated = getattr(individual.fitness.values, "tolerated", 0)
+            assert audited.feasible == (individual.fitness.feasible and not tolerated)
         again = problem.check(toolbox.decode(toolbox.encode(plan)))
         assert (again.plan.sizes(), again.cost_parts) == (plan.sizes(), pytest.approx(audited.cost_parts, rel=1e-12))
 
@@ -228,7 +238,8 @@ def test_an_extra_cost_is_in_the_objective_and_the_parts(model, method):
     toolbox = quick_toolbox(model, problem, method)
     toolbox.decorate("evaluate", deap_supply.extra_cost("rent", lambda individual: 250.0))
     result = short_run(problem, toolbox, bound=True)
-    assert problem.worse_by(result.best.value, problem.check(result.best).value) == pytest.approx(250)
+    penalty = result.best.cost_parts.get("changed_evaluate", 0) if (model.name, method) in PENALISED else 0
+    assert problem.worse_by(result.best.value, problem.check(result.best).value) == pytest.approx(250 + penalty)
     assert result.best.cost_parts["rent"] == 250
     assert result.bound is None
 

@@ -151,6 +151,24 @@ def test_inventory_routing_customize_keeps_to_the_cold_store(monkeypatch):
     assert names["edited"].within(shortage=0.01).best.value < 1.1 * names["plain"].within(shortage=0.01).best.value
 
 
+def test_planning_reproduce(monkeypatch, capsys):
+    run_script("planning/reproduce.py", monkeypatch, "--runs", "2", "--generations", "3", "--sizes", "small")
+    out = capsys.readouterr().out
+    feasible = dict(re.findall(r"^(milp|tuned|basic|paper) .* (\S+)$", out, re.MULTILINE))
+    assert feasible == {"milp": "1.00", "tuned": "1.00", "basic": "0.00", "paper": "0.00"}
+    assert "one-sided Welch test" in out
+
+
+def test_planning_customize_saves_set_ups(monkeypatch):
+    names = run_script("planning/customize.py", monkeypatch)
+    edited = names["edited"].best
+    assert edited.feasible
+    assert edited.value > 1.1 * names["blind_value"]
+    least, weighted = zip(*(figures.values() for figures in names["sweep"].values()), strict=True)
+    assert least[0] < least[-1]
+    assert weighted[0] > weighted[-1]
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)

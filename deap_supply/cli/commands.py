@@ -168,6 +168,8 @@ def generate(
     For routing: --stops 50 --types 3 --windows 0.7
 
     For inventory-routing: --buyers 20 --products 3 --types 2 --windows 0.7 --room 4.0
+
+    For planning: --items 3 --periods 4 --plants 3 --dcs 2 --retailers 3 --customers 3 --room 1.3 --fuzziness 0
     """
     from deap_supply.models import registry
 

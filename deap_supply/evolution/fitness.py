@@ -16,17 +16,21 @@ _WORST_VIOLATION = 1e50
 
 
 class Score(tuple[float, ...]):
-    """The objective values that `evaluate` returns, with the constraints broken and the extra costs included."""
+    """The objective values that `evaluate` returns, with the constraints broken and the extra costs included.
+
+    `tolerated` is a violation that a published method ranks in its own way, or not at all. It is only logged.
+    """
 
     violations: tuple[tuple[str, float], ...] = ()
     extra_costs: tuple[tuple[str, float], ...] = ()
+    tolerated = 0.0
 
     @classmethod
     def of(cls, values: Iterable[float], like: Sequence[float]) -> Score:
         """New values that keep what `like` carries."""
         score = cls(values)
         if isinstance(like, Score):
-            score.violations, score.extra_costs = like.violations, like.extra_costs
+            score.violations, score.extra_costs, score.tolerated = like.violations, like.extra_costs, like.tolerated
         return score
 
     @property

@@ -1,6 +1,7 @@
 """DEAP's tools for several objectives, made safe for any population."""
 
 from collections.abc import Sequence
+from math import isclose
 
 import moocore
 import numpy as np
@@ -51,10 +52,11 @@ def updated_front(front: Sequence[Individual], new: Sequence[Individual], most: 
     return [members[index] for index in kept[np.argsort(-worth[kept, 0])]]
 
 
-def has_gained(front: Sequence[Individual], earlier: Sequence[Individual]) -> bool:
+def has_gained(front: Sequence[Individual], earlier: Sequence[Individual], least_gain: float = 0.0) -> bool:
     """Whether a front is better than an earlier one by enough to count."""
     if len(front) == 1 or len(earlier) == 1:
-        return len(front) != len(earlier) or front[0].fitness.wvalues != earlier[0].fitness.wvalues
+        pairs = zip(front[0].fitness.wvalues, earlier[0].fitness.wvalues, strict=True)
+        return len(front) != len(earlier) or not all(isclose(*pair, rel_tol=least_gain) for pair in pairs)
     now, then = (-np.array([member.fitness.wvalues for member in each]) for each in (front, earlier))
     corner = corner_of(np.vstack([now, then]))
     return dominated_volume(now, corner) > (1 + _LEAST_GAIN) * dominated_volume(then, corner)

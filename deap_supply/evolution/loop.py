@@ -48,7 +48,7 @@ def evolve(
     with _fresh_state(toolbox), deadline_at(scorer.deadline):
         try:
             for generation, population in enumerate(_generations(toolbox, settings, start, scorer)):
-                if not record or has_gained(scorer.hall, record):
+                if not record or has_gained(scorer.hall, record, settings.least_gain):
                     record, last_gain = scorer.hall, generation
                 if len(scorer.hall[0].fitness.weights) > 1:
                     history.append(feasible_points(scorer.hall))
@@ -107,7 +107,7 @@ def _log(logbook: tools.Logbook, status: Status, evaluations: int, population: l
         seconds=status.seconds,
         best=status.best.values[0],
         median=values[len(values) // 2],
-        violation=getattr(status.best, "violation", 0.0),
+        violation=getattr(status.best, "violation", 0.0) + getattr(status.best.values, "tolerated", 0.0),
     )
 
 

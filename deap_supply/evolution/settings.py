@@ -18,6 +18,7 @@ _ALLOWED: dict[str, Column[Any, Any]] = {
     "generations": Whole("generations after the first population"),
     "time_limit": Number("seconds of search", above=0),
     "stall": Whole("generations in a row without a better individual", at_least=1),
+    "least_gain": Number("the share by which a value must improve to end a stall"),
     "target": Number("a value of the first objective that is good enough", at_least=-inf, at_most=inf),
 }
 
@@ -34,6 +35,7 @@ class Settings:
     stall: int | None = None
     target: float | None = None
     climb: int = 0
+    least_gain: float = 0.0
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self) if getattr(self, field.name) is not None):

@@ -3,9 +3,10 @@
 import ctypes
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from functools import partial
 from threading import Thread
 from typing import Any
 
@@ -20,15 +21,29 @@ def solve_milp(costs: Any, seconds: float, gap: float = 0.0, **model: Any) -> An
     """`scipy.optimize.milp`, run to a relative `gap` or for `seconds`."""
     from scipy.optimize import milp
 
-    answer: Future[Any] = Future()
     # HiGHS's tolerances are absolute: with very small costs it would call a poor plan optimal.
     unit = min(1.0, float(np.median(np.abs(costs[costs != 0])))) if costs.any() else 1.0
+    options = {"time_limit": max(seconds, 0.01), "mip_rel_gap": gap}
+    found = _aside(partial(milp, costs / unit, **model, options=options))
+    found.update({name: found[name] * unit for name in ("fun", "mip_dual_bound") if found[name] is not None})
+    return found
+
+
+def solve_lp(costs: Any, seconds: float = np.inf, **model: Any) -> Any:
+    """`scipy.optimize.linprog` by interior points, which on large flow problems is ten times as fast as simplex."""
+    from scipy.optimize import linprog
+
+    run = partial(linprog, costs, **model, options={"time_limit": max(seconds, 0.01)})
+    found = _aside(partial(run, method="highs-ipm"))
+    return found if found.status in (0, 1) else _aside(partial(run, method="highs-ds"))  # surer of what is wrong
+
+
+def _aside(solver: Callable[[], Any]) -> Any:
+    answer: Future[Any] = Future()
 
     def work() -> None:
         try:
-            found = milp(costs / unit, **model, options={"time_limit": max(seconds, 0.01), "mip_rel_gap": gap})
-            found.update({name: found[name] * unit for name in ("fun", "mip_dual_bound") if found[name] is not None})
-            answer.set_result(found)
+            answer.set_result(solver())
         except Exception as error:
             answer.set_exception(error)
 

@@ -19,6 +19,7 @@ _BUILT_IN = {
     "distribution": "deap_supply.models.distribution",
     "routing": "deap_supply.models.routing",
     "inventory-routing": "deap_supply.models.inventory_routing",
+    "planning": "deap_supply.models.planning",
 }
 _registered: dict[str, Model] = {}
 

@@ -9,7 +9,7 @@ from deap_supply.models.plan import Plan
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import FIXED, summarise_solution
 from deap_supply.report.terminal import summary_text
-from deap_supply.tables.book import Columns
+from deap_supply.tables.book import Columns, to_rows
 from deap_supply.tables.columns import plain
 from deap_supply.tables.memory import rows_to_columns, to_frames
 
@@ -46,7 +46,8 @@ def count_violations(where: str, count: float) -> Iterator[Violation]:
 class Solution:
     """A plan, what it costs and why, and every constraint that it breaks.
 
-    `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables.
+    `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables, or
+    further tables. A summary shows `main_tables`, or all if none are named.
     """
 
     plan: Any
@@ -55,6 +56,7 @@ class Solution:
     cost_parts: dict[str, float] = field(default_factory=dict)
     figures: dict[str, float] = field(default_factory=dict)
     details: Mapping[str, Columns] = field(default_factory=dict, repr=False)
+    main_tables: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -88,6 +90,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A cost that is not finite is null."""
+        sheets = self.plan_sheets()
         return {
             "objectives": _plain_values(self.objectives),
             "feasible": self.feasible,
@@ -95,6 +98,7 @@ class Solution:
             "cost_parts": _plain_values(self.cost_parts),
             "figures": _plain_values(self.figures),
             "plan": self.plan.to_dict(),
+            "details": {name: to_rows(sheets[name]) for name in self.details if name not in self.plan.table_types()},
         }
 
     def __str__(self) -> str:

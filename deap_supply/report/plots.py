@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from deap_supply.result import Result
 
 _PANELS_IN_A_ROW = 3
+_BROKEN = "firebrick"
 
 
 class NotebookFigure(Figure):
@@ -44,13 +45,13 @@ def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], N
         panel(axes)
     summary = summarise_result(result)
     facts = [f"{name} {value}" for name, value in summary.facts if name in (*map(label, result.best.objectives), "gap")]
-    colour = "black" if summary.feasible else "firebrick"
+    colour = "black" if summary.feasible else _BROKEN
     figure.suptitle(literal(f"{summary.title}\n{'; '.join(facts)}"), color=colour)
     return figure
 
 
 def convergence(axes: Axes, result: Result) -> None:
-    """The best value so far, and the population's median, over the generations."""
+    """The best value so far, and the population's median and any violation, over the generations."""
     generation, best, median, violation = map(np.array, result.logbook.select("gen", "best", "median", "violation"))
     marker = "o" if len(generation) == 1 else None
     axes.plot(generation, median, color=FAINT, linewidth=1, marker=marker, label="population's median")
@@ -62,7 +63,14 @@ def convergence(axes: Axes, result: Result) -> None:
     axes.set(title="Convergence", xlabel="generation", ylabel=label(next(iter(result.best.objectives))))
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.yaxis.set_major_formatter("{x:,.12g}")
-    axes.legend(frameon=False)
+    lines = list(axes.lines)
+    if violation.any():
+        right = axes.twinx()
+        lines += right.step(generation, violation, where="post", color=_BROKEN, marker=marker, label="its violation")
+        right.set_ylabel("violation", color=_BROKEN)
+        right.set_ylim(bottom=0)
+        right.spines["top"].set_visible(False)
+    axes.legend(handles=lines, frameon=False, fontsize="small")
 
 
 def pareto_front(axes: Axes, front: Front) -> None:

@@ -49,6 +49,11 @@ def number(value: float, decimals: int = 3) -> str:
     return f"{value:,.{decimals}f}"
 
 
+def headline(value: float) -> str:
+    """An objective or a bound, with enough digits to tell near plans apart."""
+    return number(value, 3 if abs(value) >= 10 else 6) if isfinite(value) else "infinite"
+
+
 def block(title: str, columns: Columns) -> Block:
     length = len(next(iter(columns.values())))
     texts = [_texts(values[:MOST_ROWS], mixed=name == "value") for name, values in columns.items()]
@@ -60,17 +65,18 @@ def block(title: str, columns: Columns) -> Block:
 
 
 def summarise_solution(solution: Solution) -> Summary:
-    facts = [
-        (label(name), number(value) if isfinite(value) else "infinite") for name, value in solution.objectives.items()
-    ]
+    facts = [(label(name), headline(value)) for name, value in solution.objectives.items()]
     broken = len(solution.violations)
     facts.append(("feasible", f"NO: {broken:,} violation{'s' * (broken > 1)}" if broken else "yes"))
     sheets = solution.plan_sheets()
     sheets.pop(PARAMETERS, None)
+    shown = {name: sheets[name] for name in solution.main_tables or sheets}
+    if others := [label(name) for name, columns in sheets.items() if name not in shown and any(columns.values())]:
+        facts.append(("also saved", ", ".join(others)))
     decisions = solution.plan.parameters.to_dict() | solution.figures
     blocks = [block("violations", solution.audit_sheets()["violations"])] if broken else []
     blocks += [block("plan", name_value_columns(decisions))] if decisions else []
-    blocks += [block(name, columns) for name, columns in sheets.items() if any(columns.values())]
+    blocks += [block(name, columns) for name, columns in shown.items() if any(columns.values())]
     blocks += [_cost_block(solution.cost_parts)] if solution.cost_parts else []
     return Summary(f"{solution.plan.model}: audit of a plan", facts, blocks, solution.feasible)
 
@@ -113,14 +119,14 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
         return [("bound", "none: the MILP proves that no plan is feasible")]
     if result.own_objective:
         return [("bound", "none: evaluate was changed")]
-    facts = [("bound", "none" if result.bound is None else number(result.bound))]
+    facts = [("bound", "none" if result.bound is None else headline(result.bound))]
     if result.optimal:
         facts.append(("gap", "0%, proved optimal"))
     elif result.gap is not None:
         facts.append(("gap", f"at most {number(100 * result.gap, 2)}% of {result.problem.gap_base_name}"))
     if result.better:
         facts.append(
-            ("note", f"the bound's work found a better plan, {number(result.better.value)}: use --method milp")
+            ("note", f"the bound's work found a better plan, {headline(result.better.value)}: use --method milp")
         )
     return facts
 

@@ -29,10 +29,10 @@ class Origin(NamedTuple):
     place: str
     row_numbers: Sequence[int]
 
-    def row(self, row: int, names: Sequence[str] = ()) -> str:
-        return f"{self.place}, row {self.row_numbers[row]}" + (f" ({', '.join(names)})" if names else "")
+    def row(self, row: int, names: Sequence[object] = ()) -> str:
+        return f"{self.place}, row {self.row_numbers[row]}" + (f" ({', '.join(map(str, names))})" if names else "")
 
-    def cell(self, row: int, column: str, names: Sequence[str] = ()) -> str:
+    def cell(self, row: int, column: str, names: Sequence[object] = ()) -> str:
         return f"{self.row(row, names)}, column {column}"
 
 
@@ -101,6 +101,12 @@ class Book:
             raise InputError(
                 f"{entry.place}: this release of deap-supply reads format {FORMAT}, not {shown(entry.cell)}"
             )
+
+
+def to_rows(columns: Columns) -> list[dict[str, Any]]:
+    """A table in the JSON form, which leaves blank cells out."""
+    rows = zip(*columns.values(), strict=True)
+    return [{name: cell for name, cell in zip(columns, row, strict=True) if cell is not None} for row in rows]
 
 
 def repeated(names: Iterable[str]) -> list[str]:

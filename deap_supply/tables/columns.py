@@ -174,6 +174,28 @@ class Whole(_Numeric[int]):
         return f"whole, {super().accepts()}"
 
 
+class Fuzzy(Number):
+    """A number that may be a triangle. A table then has two more columns, with `_low` and `_high` after the name."""
+
+
+class Corner(Number):
+    """The low or the high end of a `Fuzzy` column's triangles. A blank one is the likely value."""
+
+
+@dataclass(eq=False)
+class Period(Column[int, tuple[int, ...]]):
+    """A key that counts from 1 to the parameter `periods`. A table that leaves the column out means all of them."""
+
+    def read(self, cell: object) -> int:
+        return _COUNT.read(cell)
+
+    def accepts(self) -> str:
+        return "1 to `periods`"
+
+
+_COUNT = Whole("", at_least=1)
+
+
 class Flag(Column[bool, tuple[bool, ...]]):
     """True or false."""
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
 
 from deap_supply.errors import InputError
 from deap_supply.tables.book import PARAMETERS, Book, Columns
-from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames, to_rows
+from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames
 from deap_supply.tables.table import Frozen, Record, Table
 from deap_supply.tables.validate import Validator
 
@@ -68,7 +68,7 @@ class Dataset(Frozen):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         parameters = {PARAMETERS: self.parameters.to_dict()} if self.parameters.columns else {}
-        return parameters | {name: to_rows(table.to_columns()) for name, table in self.named_tables().items()}
+        return parameters | {name: table.to_rows() for name, table in self.named_tables().items()}
 
     def to_sheets(self) -> dict[str, Columns]:
         """The tables as a workbook has them, with the parameters as a table of `name` and `value`."""

@@ -48,4 +48,6 @@ def to_json(value: Any, indent: str = "", ascii_only: bool = False) -> str:
 
 
 def _is_nested(value: object) -> bool:
-    return isinstance(value, dict | list)
+    """A list of numbers, such as a triangle, counts as one value."""
+    is_numbers = isinstance(value, list) and value and all(isinstance(item, int | float) for item in value)
+    return isinstance(value, dict | list) and not is_numbers

@@ -31,12 +31,6 @@ def read_mapping(document: Mapping[str, Any], source: str = "the data") -> Book:
     return replace(book, entries=book.entries | entries)
 
 
-def to_rows(columns: Columns) -> list[dict[str, Any]]:
-    """A table in the JSON form, which leaves blank cells out."""
-    rows = zip(*columns.values(), strict=True)
-    return [{name: cell for name, cell in zip(columns, row, strict=True) if cell is not None} for row in rows]
-
-
 def rows_to_columns(header: Sequence[str], rows: Collection[Sequence[object]]) -> Columns:
     return {name: [row[index] for row in rows] for index, name in enumerate(header)}
 
@@ -63,7 +57,7 @@ def _named_values(content: Any) -> Mapping[str, Any] | None:
 
 def _sheet(place: str, content: Any) -> Sheet:
     if isinstance(content, Table):
-        content = to_rows(content.to_columns())
+        content = content.to_rows()
     if hasattr(content, "itertuples"):
         return _from_frame(place, content)
     if not isinstance(content, list | tuple):

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from keyword import iskeyword
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.tables.book import Columns, Origin
-from deap_supply.tables.columns import Column, Key, plain
+from deap_supply.tables.book import Columns, Origin, to_rows
+from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, Key, Period, plain
+from deap_supply.tables.triangles import corners_of, crisp, folded, with_corners
 
 
 class Frozen:
@@ -27,7 +28,7 @@ class _Declared(Frozen):
     def __init_subclass__(cls) -> None:
         inherited = {name: kind for base in cls.__bases__ for name, kind in getattr(base, "columns", {}).items()}
         own = {name: kind for name, kind in vars(cls).items() if isinstance(kind, Column)}
-        cls.columns = inherited | {name.removesuffix("_"): kind for name, kind in own.items()}
+        cls.columns = inherited | with_corners({name.removesuffix("_"): kind for name, kind in own.items()})
 
 
 class Record(_Declared):
@@ -65,8 +66,22 @@ class Table(_Declared):
         vars(self)["_origin"] = origin
 
     @classmethod
-    def key_columns(cls) -> dict[str, Key]:
-        return {name: kind for name, kind in cls.columns.items() if isinstance(kind, Key)}
+    def key_columns(cls) -> dict[str, Key | Period]:
+        return {name: kind for name, kind in cls.columns.items() if isinstance(kind, Key | Period)}
+
+    @classmethod
+    def declared_columns(cls) -> dict[str, Column[Any, Any]]:
+        """The columns without the corners of triangles."""
+        return {name: kind for name, kind in cls.columns.items() if not isinstance(kind, Corner)}
+
+    @classmethod
+    def fuzzy_columns(cls) -> list[str]:
+        return [name for name, kind in cls.columns.items() if isinstance(kind, Fuzzy)]
+
+    def crisp(self, column: str, degree: float) -> Floats:
+        """A fuzzy column as plain numbers: each triangle is cut at `degree` and averaged."""
+        low, high = corners_of(column)
+        return crisp(getattr(self, low), getattr(self, column), getattr(self, high), degree)
 
     def __len__(self) -> int:
         return len(getattr(self, next(iter(self.columns))))
@@ -101,7 +116,14 @@ class Table(_Declared):
         return self._origin.place if self._origin else type(self).__name__.lower()
 
     def to_columns(self) -> Columns:
-        return {name: [plain(value) for value in getattr(self, name)] for name in self.columns}
+        """As a sheet has them. A fuzzy column without a triangle has no corners."""
+        ends = [corners_of(name) for name in self.fuzzy_columns()]
+        unused = {end for pair in ends if all(np.isnan(getattr(self, end)).all() for end in pair) for end in pair}
+        return {name: [plain(value) for value in getattr(self, name)] for name in self.columns if name not in unused}
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """The JSON form."""
+        return to_rows(reduce(folded, self.fuzzy_columns(), self.to_columns()))
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.columns)}>"
+        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.declared_columns())}>"

@@ -2,14 +2,16 @@
 
 import warnings
 from collections.abc import Collection, Iterable, Mapping
+from functools import reduce
 from itertools import product
 from math import isclose
 from typing import Any
 
 from deap_supply.errors import InputWarning, nearest, unknown
 from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet, tidy
-from deap_supply.tables.columns import CellError, Column, Name, is_blank
+from deap_supply.tables.columns import CellError, Column, Name, Period, is_blank
 from deap_supply.tables.table import Record, Table
+from deap_supply.tables.triangles import out_of_order, unfolded
 
 _ABOUT_THE_FILE = ("model", "format")
 _TOTALS = {"total", "totals", "sum", "grand_total"}
@@ -59,10 +61,11 @@ class Validator:
             if kind.optional:
                 return kind(**dict.fromkeys(kind.columns, ()))
             if sheet is None:
-                self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.columns)}")
+                self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.declared_columns())}")
             else:
                 self.faults.append(f"{sheet.origin.place}: the table has no rows")
             return None
+        sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
         if sheet.faults:
             self.faults += sheet.faults
             return None
@@ -72,7 +75,10 @@ class Validator:
             return None
         values = self._values(kind, sheet)
         self._check_keys(kind, sheet.origin, values)
-        if len(self.faults) > before:
+        self.faults += [
+            fault for column in kind.fuzzy_columns() for fault in out_of_order(sheet.origin, column, values)
+        ]
+        if len(self.faults) > before or (self.faults and not kind.key_columns().keys() <= values.keys()):
             return None
         origin, values = self._spread(kind, sheet.origin, values)
         self.listed[name] = kind(origin, **values)
@@ -105,7 +111,7 @@ class Validator:
     def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
         strangers = [name for name in sheet.columns if name not in kind.columns]
         absent = [name for name in kind.columns if name not in sheet.columns]
-        spreadable = [name for name, key in kind.key_columns().items() if key.of in self.listed]
+        spreadable = [name for name, key in kind.key_columns().items() if self._can_spread(key)]
         for name in absent:
             # A misspelt key column must not pass for one that was left out to mean "all".
             left_out_for_all = name in spreadable and not nearest(name, strangers)
@@ -113,12 +119,17 @@ class Validator:
                 self._missing(sheet.origin.place, "column", name, strangers, _is(kind.columns[name]))
         self.ignore(sheet.origin.place, "column", strangers, absent)
 
+    def _can_spread(self, key: Name | Period) -> bool:
+        """After a fault, the table that lists the key's names may be the one that could not be read."""
+        return isinstance(key, Period) or key.of in self.listed or bool(key.of and self.faults)
+
     def _values(self, kind: type[Table], sheet: Sheet) -> Columns:
         keys = [name for name in kind.key_columns() if name in sheet.columns]
         values: Columns = {}
         for name in keys + [name for name in kind.columns if name not in kind.key_columns()]:
-            column, read = kind.columns[name], []
-            for row, cell in enumerate(sheet.columns.get(name) or [None] * len(sheet.origin.row_numbers)):
+            column = kind.columns[name]
+            read = [] if name in sheet.columns else [column.default] * len(sheet.origin.row_numbers)
+            for row, cell in enumerate(sheet.columns.get(name, ())):
                 try:
                     read.append(_value(column, cell))
                 except CellError as error:
@@ -135,6 +146,9 @@ class Validator:
                 known = dict.fromkeys([*self._names(name, column), *filter(None, [self._besides(column)])])
                 keys_there = list(self.listed[column.of].key_columns())
                 self._check_listed(origin, name, values[name], known, name if name in keys_there else keys_there[0])
+            if name in values and isinstance(column, Period) and (last := self._periods()):
+                late = [(row, period) for row, period in enumerate(values[name]) if period and period > last]
+                self.faults += [f"{origin.cell(row, name)}: {at} is past the last period, {last}" for row, at in late]
         first_row: dict[tuple[str, ...], int] = {}
         for row in range(len(origin.row_numbers) if kind.key_columns() else 0):
             names = tuple(values[name][row] for name in keys)
@@ -147,7 +161,12 @@ class Validator:
     def _besides(self, column: Name) -> str | None:
         return getattr(self.parameters, column.besides) if column.besides else None
 
-    def _names(self, name: str, column: Name) -> list[str]:
+    def _periods(self) -> int | None:
+        return getattr(self.parameters, "periods", None)
+
+    def _names(self, name: str, column: Name | Period) -> list[Any]:
+        if isinstance(column, Period):
+            return list(range(1, (self._periods() or 0) + 1))
         besides = self._besides(column)
         return [each for each in self.listed[str(column.of)].names_in(name) if each != besides]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records, kernel
 from deap_supply.models.distribution.network import Network
-from deap_supply.models.distribution.simplex import descend
+from deap_supply.models.spanning_tree import descend
 
 
 @kernel

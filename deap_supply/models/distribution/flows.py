@@ -10,7 +10,8 @@ import numpy as np
 
 from deap_supply.evolution.kernels import Records, kernel
 from deap_supply.models.distribution.network import Network
-from deap_supply.models.distribution.simplex import descend, plant_tree, working_arcs
+from deap_supply.models.distribution.tree import plant_tree, working_arcs
+from deap_supply.models.spanning_tree import descend
 from deap_supply.tables import Floats
 
 

@@ -7,7 +7,8 @@ from deap_supply.evolution.kernels import Records, kernel
 from deap_supply.models.distribution.backbone import price_backbone, reroute, search_backbone
 from deap_supply.models.distribution.flows import spread_flows
 from deap_supply.models.distribution.network import Network
-from deap_supply.models.distribution.simplex import STEP, pivot, plant_tree, trace, working_arcs
+from deap_supply.models.distribution.tree import plant_tree, working_arcs
+from deap_supply.models.spanning_tree import STEP, pivot, trace
 from deap_supply.tables import Floats
 
 _SHORT_ANNEALING, _LONG_ANNEALING = 8, 100  # steps for each candidate

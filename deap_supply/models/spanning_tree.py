@@ -1,10 +1,12 @@
-"""Moving flow round the cycles of a spanning tree: the pivots that every part of the search is made of."""
+"""Moving flow round the cycles of a spanning tree, whose root is node 0.
+
+Arcs are records with `tail`, `head`, `capacity`, `flow` and `cost`.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records, kernel
-from deap_supply.models.distribution.network import Network
 
 # `arc` joins a node to its parent. `potential`, the cost of the tree's path from the source, holds as of `stamp`.
 NODE = np.dtype([("parent", "i4"), ("arc", "i4"), ("stamp", "i8"), ("potential", "f8")])
@@ -12,33 +14,6 @@ NODE = np.dtype([("parent", "i4"), ("arc", "i4"), ("stamp", "i8"), ("potential",
 STEP = np.dtype([("arc", "i4"), ("node", "i4"), ("sign", "f8")])
 
 _BLOCK = 48
-
-
-@kernel
-def working_arcs(network: Network) -> Records:
-    """A copy of the arcs, and after them a spare arc from the source to each node, without capacity."""
-    size = len(network.arcs)
-    arcs = np.empty(size + len(network.demand), network.arcs.dtype)
-    for index, arc in enumerate(network.arcs):
-        arcs[index] = arc
-    for node in range(len(network.demand)):
-        spare = arcs[size + node]
-        spare["tail"], spare["head"] = 0, node
-        spare["capacity"] = spare["unit"] = spare["fixed"] = spare["slope"] = spare["cost"] = spare["flow"] = 0.0
-    return arcs
-
-
-@kernel
-def plant_tree(network: Network, arcs: Records) -> Records:
-    """Hang each node on the arc that brings it most. Other arcs may carry flow too; pivots take them in."""
-    nodes = np.empty(len(network.demand), NODE)
-    for number, node in enumerate(nodes):
-        chosen, most = len(network.arcs) + number, -1.0
-        for index in range(network.into[number], network.into[number + 1]):
-            if arcs[index]["flow"] > most:
-                chosen, most = index, arcs[index]["flow"]
-        node["arc"], node["parent"], node["stamp"], node["potential"] = chosen, arcs[chosen]["tail"], 0, 0.0
-    return nodes
 
 
 @kernel

@@ -1,0 +1,106 @@
+"""What is wrong between a problem's cells, and why it can have no plan. A problem that passes has one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isclose
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deap_supply.errors import listed, shown, unknown
+from deap_supply.models.planning.data import AXES
+from deap_supply.models.planning.lp import least_unmet
+
+if TYPE_CHECKING:
+    from deap_supply.models.planning.problem import Problem
+
+_WEIGHTS = ("manufacturer_weight", "dc_weight", "retailer_weight")
+_SLACK = 1e-9
+_LIMITS = {
+    "plant_lanes": ("the capacity of the lane", AXES["plant_shipments"][1:]),
+    "dc_lanes": ("the capacity of the lane", AXES["dc_shipments"][1:]),
+    "plant_shipping": ("the due date of", AXES["plant_shipments"]),
+}
+
+
+def faults(problem: Problem) -> Iterator[str]:
+    found = [*_weights(problem), *_goal_names(problem), *_missing_prices(problem)]
+    yield from found or _unmet(problem)
+
+
+def _weights(problem: Problem) -> Iterator[str]:
+    given = problem.parameters
+    weights = {name: getattr(given, name) for name in _WEIGHTS}
+    if not isclose(total := sum(weights.values()), 1.0, abs_tol=1e-6):
+        changed = next(name for name in _WEIGHTS if weights[name] != given.columns[name].default)
+        terms = " + ".join(f"{name} {shown(weight)}" for name, weight in weights.items())
+        yield f"{given.place(changed)}: the weights must sum to 1, but {terms} is {shown(total)}"
+
+
+def _goal_names(problem: Problem) -> Iterator[str]:
+    for row, goal in enumerate(problem.goals.goal):
+        if goal not in problem.data.goals:
+            yield f"{problem.goals.place(row, 'goal')}: {unknown('goal', goal, problem.data.goals)}"
+
+
+def _missing_prices(problem: Problem) -> Iterator[str]:
+    data = problem.data
+    ships = ~np.isnan(data.plant_lane).all(axis=(0, 1))
+    for table, missing in (
+        (problem.transfer_prices, np.isnan(data.transfer_price) & ships),
+        (problem.dc_prices, np.isnan(data.dc_price) & ~np.isnan(data.dc_lane)),
+    ):
+        for position in np.argwhere(missing):
+            yield f"{table.title}: there is no price for {data.where(list(table.key_columns()), position)}"
+
+
+def _unmet(problem: Problem) -> Iterator[str]:
+    data, network = problem.data, problem.network
+    answer, total = least_unmet(network), data.demand.sum()
+    unmet = np.where(network.unmet >= 0, answer.x[network.unmet], 0.0)
+    if unmet.sum() <= _SLACK * network.unit:
+        return
+    yield (
+        f"{problem.demand.title}: the network can deliver only {_amount(total - unmet.sum())} of the {_amount(total)} "
+        f"ordered by the end of period {len(data.names['period'])}, {_amount(unmet.sum())} short"
+    )
+    by_retailer = np.array([np.bincount(data.retailer_of, row) for row in unmet])
+    short = sorted(np.argwhere(by_retailer > _SLACK * unmet.sum()).tolist(), key=lambda at: -by_retailer[tuple(at)])
+    shortfalls = [f"{_amount(by_retailer[tuple(at)])} of {data.where(('item', 'retailer'), at)}" for at in short]
+    yield "a plan that delivers the most lacks " + listed([text.replace(", ", " at ") for text in shortfalls])
+    yield from _bottlenecks(problem, answer)
+
+
+def _bottlenecks(problem: Problem, answer: Any) -> Iterator[str]:
+    """The limits that have a price in the LP: more of any of them would deliver more."""
+    data, network = problem.data, problem.network
+    binds = np.append(answer.ineqlin.marginals < -1e-9, False)
+    for name, (what, axes) in _LIMITS.items():
+        periods: dict[str, list[str]] = {}
+        for *place, period in np.argwhere(binds[network.row_of[name]]):
+            periods.setdefault(data.where(axes[:-1], place), []).append(str(period + 1))
+        if periods:
+            limits = [f"[{place}] in period{'s' * (len(at) > 1)} {' '.join(at)}" for place, at in periods.items()]
+            yield f"{getattr(problem, name).title}: held back by {what} {listed(limits)}"
+    reached = np.isin(np.arange(len(data.names["retailer"])), np.nonzero(data.dc_lane > 0)[1])
+    if cut_off := [name for name, has_lane in zip(data.names["retailer"], reached, strict=True) if not has_lane]:
+        yield f"{problem.dc_lanes.title}: no lane reaches {listed(cut_off)}"
+    stores = np.flatnonzero(answer.upper.marginals[network.decisions :] < -1e-9)
+    yield from _full_stores(problem, stores)
+
+
+def _full_stores(problem: Problem, stores: Any) -> Iterator[str]:
+    """`stores` count from the first plant's stock, and on through the DCs' and the retailers'."""
+    data = problem.data
+    for site in ("plant", "dc", "retailer"):
+        axes = ("item", site, "period")
+        size = int(np.prod(data.shape(axes)))
+        here = zip(*np.unravel_index(stores[(stores >= 0) & (stores < size)], data.shape(axes)), strict=True)
+        if full := [f"[{data.where(axes, map(int, position))}]" for position in here]:
+            yield f"{getattr(problem, f'{site}_storage').title}: held back by the capacity for {listed(full)}"
+        stores = stores - size
+
+
+def _amount(quantity: float) -> str:
+    return f"{quantity:,.7g}"

@@ -1,0 +1,185 @@
+"""What `tuned` registers. Its genes are the decisions' quantities and then the rents that local search has learnt."""
+
+import random
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from deap_supply.evolution import genes_of
+from deap_supply.evolution.deadline import is_out_of_time
+from deap_supply.models.planning import genome
+from deap_supply.models.planning.genome import Quantities
+from deap_supply.models.planning.graph import Graph, shifted
+from deap_supply.models.planning.lp import least_unmet
+from deap_supply.models.planning.network import Numbers
+from deap_supply.models.planning.plan import Plan
+from deap_supply.models.planning.problem import Problem
+from deap_supply.models.planning.search import FEASIBLE, OVERLOADED, RELIEF, UNBALANCED, sweep_round
+from deap_supply.tables import Floats
+
+GoalValues: TypeAlias = Callable[[Quantities], Mapping[str, float]]
+
+_SWEEPS = 100  # in a round
+_MOST_DOUBLINGS = 7
+
+
+class Planner:
+    """Makes any genes a feasible plan. Where moving flow fails to, they are mixed with `anchor`, which is one."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.size, self.rents = problem, problem.network.decisions, len(problem.graph.rows)
+        self.runs = problem.network.arc_of["production"].size  # the first genes
+        self.largest = 1e6 * (problem.network.demand.sum() + problem.network.unit)
+        self.open = np.full(self.size, np.inf)
+        self.anchor = np.zeros(self.size)
+        if self.relieve(self.anchor, self.open, rounds=10) != FEASIBLE:
+            self.anchor = least_unmet(problem.network).x[: self.size].clip(0)
+            self.relieve(self.anchor, self.open, rounds=1)
+
+    def relieve(self, quantities: Floats, ceilings: Floats, rounds: int, mind_time: bool = False) -> int:
+        rents, state = np.zeros(self.rents), UNBALANCED
+        for _ in range(rounds):
+            sweeps = 0 if mind_time and is_out_of_time() else _SWEEPS
+            state = sweep_round(self.problem.graph, quantities, rents, ceilings, sweeps, RELIEF)
+            if state != OVERLOADED or not sweeps:
+                break
+        return state
+
+    def settle(self, quantities: Floats, fallback: Floats, ceilings: Floats, rounds: int, mind_time: bool) -> None:
+        """Make the quantities feasible, below the ceilings if that can be done, by as small a change as is found."""
+        np.nan_to_num(quantities, copy=False).clip(0, self.largest, out=quantities)
+        state = self.relieve(quantities, ceilings, rounds, mind_time)
+        if state != FEASIBLE and ceilings is not self.open:
+            state = self.relieve(quantities, self.open, rounds, mind_time)
+        if self.flows(quantities)[1]:
+            quantities[:] = self._mixed(quantities, fallback) if state == OVERLOADED else fallback
+
+    def flows(self, quantities: Floats) -> tuple[Floats, float]:
+        """All the flows, and their violation."""
+        return genome.flows_of(self.problem, quantities)
+
+    def value(self, flows: Floats, shifts: Floats | float = 0.0) -> float:
+        return self.problem.levels.aggregate(genome.goal_values(self.problem, flows) + shifts)
+
+    def feasible_flows(self, individual: Quantities) -> Floats:
+        quantities = genes_of(individual)[: self.size]
+        flows, broken = self.flows(quantities)
+        if broken:  # after an operator of the user's own
+            self.settle(quantities := quantities.copy(), self.anchor, self.open, rounds=2, mind_time=False)
+            flows, _ = self.flows(quantities)
+        return flows
+
+    def _mixed(self, quantities: Floats, fallback: Floats) -> Floats:
+        """The feasible point nearest to balanced quantities on the line from a feasible fallback."""
+        network = self.problem.network
+        new, old = (network.uses @ self.flows(each)[0] for each in (quantities, fallback))
+        over = (new > network.limits) & (new > old)
+        share = ((network.limits - old)[over].clip(0) / (new - old)[over]).min(initial=1.0)
+        return np.asarray(fallback + share * (quantities - fallback))
+
+
+def decode(planner: Planner, individual: Quantities) -> Plan:
+    return genome.plan_of(planner.problem, planner.feasible_flows(individual))
+
+
+def encode(planner: Planner, plan: Plan) -> Quantities:
+    return Quantities(np.r_[genome.genes_for(planner.problem, plan), np.zeros(planner.rents)])
+
+
+def satisfaction(planner: Planner, individual: Quantities) -> tuple[float]:
+    return (planner.value(planner.feasible_flows(individual)),)
+
+
+def goal_values(planner: Planner, individual: Quantities) -> dict[str, float]:
+    """Each goal's value, by its name: for an `evaluate` of your own, which can hand them to `problem.satisfaction`."""
+    values = genome.goal_values(planner.problem, planner.feasible_flows(individual))
+    return dict(zip(planner.problem.data.goals, values.tolist(), strict=True))
+
+
+def random_flows(planner: Planner) -> Floats:
+    quantities = genome.random_quantities(genome.highest(planner.problem))
+    planner.settle(quantities, planner.anchor, planner.open, rounds=1, mind_time=True)
+    return np.asarray(np.r_[quantities, np.zeros(planner.rents)])
+
+
+def item_of_genes(planner: Planner) -> Numbers:
+    """The rents go with the first item."""
+    items = [np.nonzero(arcs >= 0)[0] for arcs in planner.problem.network.arc_of.values()]
+    return np.concatenate([*items, np.zeros(planner.rents, np.int64)])
+
+
+def mend(planner: Planner, individual: Quantities) -> None:
+    quantities = genes_of(individual)[: planner.size]
+    if planner.flows(quantities)[1]:
+        planner.settle(quantities, planner.anchor, planner.open, rounds=1, mind_time=True)
+
+
+def reroute(planner: Planner, individual: Quantities) -> tuple[Quantities]:
+    """Cut a few quantities, mostly production runs, in part or whole, or start a run. Their flow takes other paths."""
+    quantities = genes_of(individual)[: planner.size]
+    before, ceilings = planner.feasible_flows(individual)[: planner.size], planner.open.copy()
+    quantities[:] = before
+    idle = np.flatnonzero(before[: planner.runs] == 0)
+    ceilings[idle] = 0.0
+    if len(idle) and random.random() < 0.4:
+        started = random.choice(idle.tolist())
+        quantities[started], ceilings[started] = before[: planner.runs].max() * random.random(), np.inf
+    used = np.flatnonzero(before[: planner.runs if random.random() < 0.7 else None]).tolist()
+    for gene in random.sample(used, min(len(used), random.choice((1, 1, 1, 2, 3)))):
+        ceilings[gene] = before[gene] * random.choice((0.0, random.random()))
+    planner.settle(quantities, before, ceilings, rounds=1, mind_time=True)
+    return (individual,)
+
+
+def improve(
+    planner: Planner, individual: Quantities, effort: float = 1.0, goals: GoalValues | None = None
+) -> tuple[Quantities]:
+    """Raise the satisfaction for a round or several. The plan stays feasible, and never gets worse.
+
+    Often no new production run may start, or none may grow, so that a user's cost or constraint on them can prevail.
+    `goals` gives the user's own values of the goals; the search takes their distance from the model's as fixed.
+    """
+    genes, flows = genes_of(individual), planner.feasible_flows(individual)
+    shifts = _shifts(planner, individual, goals)
+    best, rents, value = flows[: planner.size], genes[planner.size :], planner.value(flows, shifts)
+    graph = shifted(planner.problem.graph, planner.problem.levels.slope * shifts)
+    draft, ceilings = best.copy(), _held(planner, best[: planner.runs])
+    rounds = max(1, round(effort * min(16, random.paretovariate(1.5))))
+    for _ in range(_MOST_DOUBLINGS):
+        _pull(graph, draft, rents, ceilings, rounds)
+        settled = draft.copy()
+        # What is at 0 stays there if it can, which keeps crumbs out of the plan.
+        planner.settle(settled, best, np.where(draft > 0, ceilings, 0.0), rounds, mind_time=True)
+        promised, reached = (planner.value(planner.flows(each)[0], shifts) for each in (draft, settled))
+        if reached > value:
+            best, value = settled, reached
+        # Where capacities are barely enough, settling loses what the draft gained until the rents are nearly right.
+        if promised - value < 0.005 or ceilings is not planner.open or is_out_of_time():
+            break
+        rounds *= 2
+    genes[: planner.size] = best
+    return (individual,)
+
+
+def _shifts(planner: Planner, individual: Quantities, goals: GoalValues | None) -> Floats | float:
+    if goals is None:
+        return 0.0
+    own = goals(individual)
+    return np.array([own[goal] - value for goal, value in goal_values(planner, individual).items()])
+
+
+def _pull(graph: Graph, draft: Floats, rents: Floats, ceilings: Floats, rounds: int) -> None:
+    """The goals pull less with each round, so that the last leaves little overload."""
+    for pull in np.geomspace(1, 0.1, rounds) * 10 ** random.uniform(-0.3, 1.7):
+        sweep_round(graph, draft, rents, ceilings, _SWEEPS, pull)
+        if is_out_of_time():
+            break
+
+
+def _held(planner: Planner, runs: Floats) -> Floats:
+    if (draw := random.random()) > 0.5:
+        return planner.open
+    ceilings = planner.open.copy()
+    ceilings[: planner.runs] = np.where(runs > 0, np.inf if draw < 0.4 else runs.max(), 0.0)
+    return ceilings

@@ -29,12 +29,12 @@ def gap(result: dict, optimum: dict) -> str:
 
 
 def tightness(source: Path) -> None:
-    print("| room | gap after 1 s | after 30 s | milp, seconds |\n|--:|--:|--:|--:|")
+    print("| room | gap after 1 s | after 30 s |\n--:|--:|--:|")
     for room in (1.3, 1.05, 1.01, 1.0):
         planning.generate(items=6, periods=8, plants=5, room=room, seed=2).save(source)
         optimum = solved(source, "--method", "milp")[0]
         gaps = [gap(solved(source, "--time-limit", seconds)[0], optimum) for seconds in ("1", "30")]
-        print(f"| {room:g} | {' | '.join(gaps)} | {optimum['seconds']:.2f} |", flush=True)
+        print(f"| {room:g} | {' | '.join(gaps)} |", flush=True)
 
 
 def growth(source: Path, generations: int = 20) -> None:

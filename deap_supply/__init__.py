@@ -7,10 +7,11 @@ if TYPE_CHECKING:
     from deap_supply.errors import InputError, InputWarning
     from deap_supply.evolution import constraint, extra_cost
     from deap_supply.loading import load
+    from deap_supply.reloading import load_result
     from deap_supply.result import Result
     from deap_supply.solving import solve
 
-__all__ = ["InputError", "InputWarning", "Result", "constraint", "extra_cost", "load", "solve"]
+__all__ = ["InputError", "InputWarning", "Result", "constraint", "extra_cost", "load", "load_result", "solve"]
 __version__ = "0.1.0"
 
 # Each name is imported at its first use, so that `deap-supply --help` starts at once.
@@ -21,6 +22,7 @@ _HOMES = {
     "constraint": "evolution.scoring",
     "extra_cost": "evolution.scoring",
     "load": "loading",
+    "load_result": "reloading",
     "solve": "solving",
 }
 

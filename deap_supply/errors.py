@@ -1,11 +1,14 @@
 """How bad input is told: the place, the value, and the nearest name that would have worked."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 10
 MOST_NAMES_LISTED = 12
 LONGEST_VALUE_SHOWN = 60
+
+_ROW_AND_CELL = re.compile(r", (row|line) \d+( \(.*\))?|, cell \w+")
 
 
 class InputError(ValueError):
@@ -16,9 +19,15 @@ class InputError(ValueError):
         self.faults = faults
 
     def __str__(self) -> str:
-        lines = list(self.faults[:MOST_FAULTS_SHOWN])
-        if len(self.faults) > MOST_FAULTS_SHOWN:
-            lines.append(f"and {len(self.faults) - MOST_FAULTS_SHOWN:,} more")
+        """The first faults of each column, so that one bad column does not hide the others."""
+        groups: dict[str, list[str]] = {}
+        for fault in self.faults:
+            groups.setdefault(_ROW_AND_CELL.sub("", fault.partition(": ")[0]), []).append(fault)
+        lines = []
+        for place, faults in groups.items():
+            lines += faults[:MOST_FAULTS_SHOWN]
+            if len(faults) > MOST_FAULTS_SHOWN:
+                lines.append(f"{place}: and {len(faults) - MOST_FAULTS_SHOWN:,} more")
         return "\n".join(lines)
 
 

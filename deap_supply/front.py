@@ -13,8 +13,9 @@ from deap_supply.models import Problem, Solution
 from deap_supply.models.plan import FRONT
 from deap_supply.report.summary import label, number
 from deap_supply.tables import Floats, Number
-from deap_supply.tables.book import Columns, tidy
 from deap_supply.tables.columns import CellError, plain
+from deap_supply.tables.labels import tidy
+from deap_supply.tables.sheet import Columns
 
 _LIMIT = Number("the worst value allowed", at_least=-np.inf)
 

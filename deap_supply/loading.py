@@ -27,7 +27,7 @@ def load_overridden(source: PathLike | Mapping[str, Any], parameters: Mapping[st
     """`load`, with messages about the overriding parameters starting with `label`."""
     book, path = _read(source)
     if "solutions" in book.sheets or book.sheets.keys() >= {"summary", "violations"}:
-        raise InputError(f"{book.source}: this is a saved result, but a problem is needed here")
+        raise InputError(f"{book.source}: this is a saved result, but a problem is needed here; load_result reads it")
     book = book.overridden(parameters, label)
     book.check_format()
     return registry.find_for(book).problem.read(book, path)

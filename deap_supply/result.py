@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from deap import tools
 
-from deap_supply import __version__
+from deap_supply import result_files
 from deap_supply.errors import InputError, unknown
 from deap_supply.evolution import Settings
 from deap_supply.front import Front, read_limits
 from deap_supply.models import Problem, Solution, registry
-from deap_supply.models.plan import FRONT
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import summarise_result
 from deap_supply.report.terminal import summary_text
-from deap_supply.tables.book import PARAMETERS, Columns
-from deap_supply.tables.columns import plain
 from deap_supply.tables.files import (
     TABLE_FORMATS,
     PathLike,
@@ -30,7 +27,7 @@ from deap_supply.tables.files import (
     staged,
     write_tables,
 )
-from deap_supply.tables.memory import name_value_columns, to_frames
+from deap_supply.tables.memory import to_frames
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,16 +35,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
+PAGE = ".html"
 
 
-def check_output(path: Path, problem: Problem) -> None:
-    """Refuse a path that a result of this problem cannot be saved to."""
-    check_target(
-        path, (*TABLE_FORMATS, *PICTURE_FORMATS, *problem.plan_formats), [problem.source] if problem.source else []
-    )
-    plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
-    fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)] if len(problem.objectives) > 1 else []
-    check_folder(path, ["summary", *plan_tables, "cost_parts", "violations", *fronts])
+def check_output(path: Path, problem: Problem, *inputs: Path) -> None:
+    """Refuse a path that a result of this problem cannot be saved to, or that is its file or another input."""
+    formats = (*TABLE_FORMATS, PAGE, *PICTURE_FORMATS, *problem.plan_formats)
+    check_target(path, formats, [*inputs, *([problem.source] if problem.source else [])])
+    check_folder(path, result_files.sheet_names(problem))
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +57,7 @@ class Result:
     edits: the toolbox's operators that the user changed.
     own_objective: whether the objective and the constraints are the user's and not only the model's.
     limits: those by which `best` was chosen from a front; see `within`.
+    options: the limits and rates that `solve` was given.
     """
 
     problem: Problem
@@ -79,6 +75,7 @@ class Result:
     own_objective: bool = False
     proved_infeasible: bool = False
     limits: Mapping[str, float] = field(default_factory=dict)
+    options: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def best(self) -> Solution:
@@ -114,21 +111,11 @@ class Result:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables of the saved workbook, as DataFrames."""
-        return to_frames(self._sheets())
+        return to_frames(result_files.sheets(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        chosen = {"chosen": self.front.chosen} if self.front else {}
-        return (
-            self._headline()
-            | chosen
-            | {
-                "settings": asdict(self.settings) if self.settings else None,
-                "edits": list(self.edits),
-                "parameters": self.problem.parameters.to_dict(),
-                "solutions": [solution.to_dict() for solution in self.solutions],
-            }
-        )
+        return result_files.document(self)
 
     def plot(self, *names: str) -> Figure:
         """A figure with the plots named, or with all: "front" if there is one, "convergence", "costs", the model's."""
@@ -143,43 +130,23 @@ class Result:
         return plots.draw(figure, self, {name: panels[name] for name in names or panels})
 
     def save(self, path: PathLike) -> None:
-        """Write .json, .xlsx, .png, .svg, .pdf, .sol (routing), or, for a name without an ending, a CSV folder."""
+        """Write .json, .xlsx, .html, .png, .svg, .pdf, .sol (routing), or, without an ending, a CSV folder."""
         path = Path(path)
         check_output(path, self.problem)
         if format_of(path) in TABLE_FORMATS:
-            write_tables(path, self.to_dict(), self._sheets())
+            write_tables(path, self.to_dict(), result_files.sheets(self))
             return
         with staged(path) as draft:
             if own := self.problem.plan_formats.get(format_of(path)):
                 own.write(self.problem, self.best, draft)
+            elif format_of(path) == PAGE:
+                from deap_supply.report.page import page
+
+                draft.write_text(page(self, self._panels()), encoding="utf-8")
             else:
                 from deap_supply.report import plots
 
-                plots.draw(plots.NotebookFigure(), self, self._panels()).savefig(draft, dpi=130)
-
-    def _headline(self) -> dict[str, Any]:
-        about_front = {"choice": self.front.choice} | self.front.measures()._asdict() if self.front else {}
-        return self.problem.stamp() | {
-            "method": self.method,
-            "seed": self.seed,
-            "evaluations": self.evaluations,
-            "seconds": round(self.seconds, 4),
-            "stopped_by": self.stopped_by,
-            "bound": plain(self.bound),
-            "gap": self.gap,
-            "optimal": self.optimal,
-            **about_front,
-            "release": __version__,
-        }
-
-    def _sheets(self) -> dict[str, Columns]:
-        best = self.best
-        summary = best.objectives | {"feasible": best.feasible} | self._headline() | best.figures
-        summary_sheet = name_value_columns({name: plain(value) for name, value in summary.items()})
-        plan_sheets = best.plan_sheets() | {PARAMETERS: best.plan.stamped_sheets()[PARAMETERS]}
-        return (
-            {"summary": summary_sheet} | plan_sheets | best.audit_sheets() | (self.front.sheets() if self.front else {})
-        )
+                plots.save(plots.draw(plots.NotebookFigure(), self, self._panels()), draft)
 
     def _panels(self) -> dict[str, Callable[[Axes], None]]:
         from deap_supply.report import plots

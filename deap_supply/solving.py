@@ -74,16 +74,20 @@ def solve(
         "crossover_rate": crossover_rate,
         "mutation_rate": mutation_rate,
     }
+    options = {name: value for name, value in (choices | {"time_limit": time_limit}).items() if value is not None}
+    options |= ({} if bound else {"bound": False}) | ({"start": True} if starts else {})
+    problem.prepare()
     if method == MILP and model.milp and toolbox is None:
         if unused := [name for name, value in choices.items() if value is not None]:
             warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
-        return _programmed(model, problem, seed, Settings(time_limit=time_limit).time_limit or MILP_SECONDS, starts)
+        seconds = Settings(time_limit=time_limit).time_limit or MILP_SECONDS
+        return replace(_programmed(model, problem, seed, seconds, starts), options=options)
 
     if toolbox is None:
         toolbox = model.toolbox(problem, method)
     provenance = _provenance(problem, method, toolbox)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
-    result = _evolved(problem, toolbox, provenance, settings, seed, starts, progress)
+    result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress), options=options)
     if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
         return _bounded(model, result)
     return result

@@ -28,8 +28,10 @@ LAYERS = [
     "report",
     "models",
     "front",
+    "result_files",
     "result",
     "loading",
+    "reloading",
     "solving",
     "cli",
     "__main__",
@@ -221,3 +223,5 @@ def test_files_of_format_1_still_open(name, ending):
     audited = problem.check(stored / f"{name}-result{ending}")
     assert (audited.plan.to_dict(), audited.objectives) == (saved["plan"], pytest.approx(saved["objectives"]))
     assert len(problem.read_plans(stored / f"{name}-result{ending}")) == len(document["solutions"])
+    result = deap_supply.load_result(stored / f"{name}-result{ending}", problem)
+    assert (result.best, result.seed, result.bound) == (audited, document["seed"], document["bound"])

@@ -30,6 +30,7 @@ Source = Annotated[
     ),
 ]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
+ModelName = Annotated[str | None, Option("--model", metavar="MODEL", help="The model, if the tables do not tell it.")]
 Within = Annotated[
     list[str] | None,
     Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
@@ -69,11 +70,13 @@ def solve(
     generations: Annotated[int | None, Option(metavar="N", help="Generations of search.")] = None,
     population: Annotated[int | None, Option(metavar="N", help="Individuals in a generation.")] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
+    model: ModelName = None,
     overrides: Overrides = None,
     within: Within = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
     out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Save as .json, .xlsx, .png, .svg, .pdf, .sol or a CSV folder.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Save as .html, .xlsx, .json, .png, .svg, .pdf, .sol or a CSV folder."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -81,10 +84,10 @@ def solve(
     from deap_supply.report.summary import summarise_result
     from deap_supply.result import check_output
 
-    problem = _load(source, overrides)
+    problem = _load(source, overrides, model)
     limits = _limits(problem, within)
     for path in out or ():
-        check_output(path, problem)
+        check_output(path, problem, *([start] if start else []))
     result = deap_supply.solve(
         problem,
         method,
@@ -108,19 +111,19 @@ def solve(
 def check(
     source: Source,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result; for routing also a .sol file.")],
+    model: ModelName = None,
     overrides: Overrides = None,
     within: Within = None,
     as_json: AsJson = False,
 ) -> None:
     """Audit a plan, ours or anyone's: its cost, and what it violates. Of a saved front, audit every plan."""
     from deap_supply.front import Front
-    from deap_supply.models.plan import saved_parameters
     from deap_supply.report.summary import summarise_audit, summarise_front
 
-    problem = _load(source, overrides)
+    problem = _load(source, overrides, model)
     limits = _limits(problem, within)
     solutions = [problem.audit(each) for each in problem.read_plans(plan)]
-    for name, then in saved_parameters(plan).items():
+    for name, then in _saved_parameters(plan).items():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
             message = f"{plan} was solved with {name}={then}, but is checked with {name}={now}"
             warnings.warn(message, InputWarning, stacklevel=1)
@@ -136,7 +139,7 @@ def check(
 def example(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="MODEL or MODEL/NAME.")] = None, out: ProblemOut = None
 ) -> None:
-    """List the examples, or write one to start from."""
+    """List the examples, or write one to start from. As a workbook it is a template that explains each column."""
     from deap_supply.loading import EXAMPLE
     from deap_supply.models import registry
 
@@ -181,16 +184,30 @@ def generate(
 def convert(
     source: Source,
     target: Annotated[Path, Argument(metavar="TARGET", help="A .json file, an .xlsx workbook, or a folder.")],
+    model: ModelName = None,
     overrides: Overrides = None,
 ) -> None:
     """Write a problem in another format."""
-    _write(_load(source, overrides), target)
+    _write(_load(source, overrides, model), target)
 
 
-def _load(source: str, overrides: list[str] | None) -> "Problem":
+def _load(source: str, overrides: list[str] | None, model: str | None = None) -> "Problem":
     from deap_supply.loading import load_overridden
+    from deap_supply.models import registry
 
-    return load_overridden(source, _assignments("--set", "PARAMETER=VALUE", overrides), "--set")
+    named = {"model": registry.find(model, "--model").name} if model else {}
+    return load_overridden(source, _assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
+
+
+def _saved_parameters(plan: Path) -> dict[str, Any]:
+    """The problem's parameters, if the file is a saved result."""
+    from deap_supply.result_files import read_facts
+
+    try:
+        parameters = read_facts(plan).get("parameters")
+    except InputError:
+        return {}
+    return parameters if isinstance(parameters, dict) else {}
 
 
 def _limits(problem: "Problem", within: list[str] | None) -> dict[str, float]:

@@ -6,11 +6,12 @@ from typing import Any
 
 from deap_supply.errors import InputError
 from deap_supply.models.stored import Stored
-from deap_supply.tables.book import Book, Origin, Sheet
+from deap_supply.tables.book import Book
 from deap_supply.tables.columns import plain
 from deap_supply.tables.files import JSON, PathLike, format_of, read_book, reading
 from deap_supply.tables.json_file import read_json
 from deap_supply.tables.memory import read_mapping
+from deap_supply.tables.sheet import Grid
 
 FRONT = "front"  # a saved front's sheet; `front_visits` and the like hold the tables of all its plans
 
@@ -32,13 +33,6 @@ def plan_books(source: Plan | Mapping[str, Any] | PathLike) -> list[Book]:
         return _from_document(read_json(path), str(path))
 
 
-def saved_parameters(path: Path) -> Mapping[str, Any]:
-    """The problem's parameters, if the file is a result saved as JSON."""
-    document = read_json(path) if format_of(path) == JSON else {}
-    parameters = document.get("parameters") if "solutions" in document else None
-    return parameters if isinstance(parameters, Mapping) else {}
-
-
 def _from_document(document: Mapping[str, Any], source: str) -> list[Book]:
     if "solutions" not in document and "plan" not in document:
         return [read_mapping(document, source)]
@@ -55,16 +49,16 @@ def _from_document(document: Mapping[str, Any], source: str) -> list[Book]:
 
 def _with_front(book: Book) -> list[Book]:
     """A workbook's own plan, which is the chosen one and may have been edited, and then those of its front."""
-    plans: dict[object, list[tuple[str, Sheet]]] = {}
-    for name, sheet in book.sheets.items():
-        rows_of: dict[object, list[int]] = {}
-        for row, plan in enumerate(sheet.columns.get("plan", ()) if name.startswith(f"{FRONT}_") else ()):
-            rows_of.setdefault(str(plain(plan)), []).append(row)
-        for plan, rows in rows_of.items():
-            origin = Origin(sheet.origin.place, [sheet.origin.row_numbers[row] for row in rows])
-            columns = {header: [cells[row] for row in rows] for header, cells in sheet.columns.items()}
-            plans.setdefault(plan, []).append((name.removeprefix(f"{FRONT}_"), Sheet(origin, columns, sheet.faults)))
-    return [book, *(Book.from_sheets(f"{book.source}, plan {plan}", sheets) for plan, sheets in plans.items())]
+    plans: dict[object, list[tuple[str, Grid]]] = {}
+    for name, grid in book.sheets.items():
+        if name.startswith(f"{FRONT}_") and isinstance(grid, Grid) and grid.rows:
+            rows_of: dict[object, list[int]] = {}
+            for row in range(1, len(grid.rows)):
+                rows_of.setdefault(str(plain(grid.rows[row][0])), [0]).append(row)
+            for plan, rows in rows_of.items():
+                own = grid._replace(rows=[grid.rows[row] for row in rows], numbers=[grid.numbers[row] for row in rows])
+                plans.setdefault(plan, []).append((name.removeprefix(f"{FRONT}_"), own))
+    return [book, *(Book.from_grids(f"{book.source}, plan {plan}", grids) for plan, grids in plans.items())]
 
 
 def _has_plan(solution: object) -> bool:

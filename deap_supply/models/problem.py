@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from deap_supply.errors import InputError
@@ -13,6 +14,7 @@ from deap_supply.models.stored import Stored
 from deap_supply.tables.book import PARAMETERS, Book
 from deap_supply.tables.files import PathLike, format_of, reading
 from deap_supply.tables.memory import read_mapping
+from deap_supply.tables.parts import parts_in
 
 PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
 
@@ -36,13 +38,19 @@ class Problem(Stored):
     detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
     gap_base_name: ClassVar[str] = "the objective"
     source: Path | None = None
+    source_name: str | None = None  # of its file or example, if that and `overrides` still give this problem
+    overrides: Mapping[str, object] = MappingProxyType({})
 
     @classmethod
     def read(cls, book: Book, source: Path | None = None) -> Self:
         cls.check_model(book)
         problem = cls.from_book(book)
-        vars(problem)["source"] = source
+        name = source.name if source else book.source if book.source.startswith("example:") else None
+        vars(problem).update(source=source, source_name=name, overrides=dict(book.overrides))
         return problem
+
+    def prepare(self) -> None:
+        """Do any slow work that every method needs, so that it is off the search's clock."""
 
     def audit(self, plan: Any) -> Solution:
         """Cost and check a well-formed plan straight from the equations, sharing no code with the search."""
@@ -64,8 +72,7 @@ class Problem(Stored):
 
     def _plan_from(self, book: Book) -> Plan:
         self.check_model(book)
-        has_plan_table = book.sheets.keys() & self.plan_type.table_types().keys()
-        if not has_plan_table and book.sheets.keys() & self.table_types().keys():
+        if not parts_in(book, self.plan_type.table_types()) and parts_in(book, self.table_types()):
             raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
         # A saved result has further tables and columns beside the plan's, so those earn no warning.
         return self.plan_type.from_book(book, self, warn=False)
@@ -94,9 +101,13 @@ class Problem(Stored):
 
     def replace(self, **changes: object) -> Self:
         """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""
+        has_same_tables = not changes.keys() & {PARAMETERS, *self.table_types()}
         tables = {name: changes.pop(name, table) for name, table in self.named_tables().items()}
         book = read_mapping({PARAMETERS: changes.pop(PARAMETERS, self.parameters), **tables})
-        return self.read(book.overridden(changes, "parameter"), self.source)
+        changed = self.read(book.overridden(changes, "parameter"), self.source)
+        name = self.source_name if has_same_tables else None
+        vars(changed).update(source_name=name, overrides={**self.overrides, **changes})
+        return changed
 
     def to_dict(self) -> dict[str, Any]:
         return self.stamp() | super().to_dict()

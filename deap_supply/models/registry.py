@@ -6,8 +6,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from deap_supply.errors import InputError, unknown
-from deap_supply.tables.book import Book, tidy
+from deap_supply.tables.book import Book
 from deap_supply.tables.columns import is_blank
+from deap_supply.tables.labels import declared, tidy
+from deap_supply.tables.parts import parts_in
 
 if TYPE_CHECKING:
     from deap_supply.models.model import Model
@@ -50,10 +52,13 @@ def find_for(book: Book) -> Model:
     most = max(matches.values())
     likeliest = [name for name, count in matches.items() if count == most]
     if most == 0 or len(likeliest) > 1:
-        raise InputError(f"{book.source}: no model is named; set the parameter 'model' to {' or '.join(likeliest)}")
+        raise InputError(
+            f"{book.source}: its tables do not tell the model; give it by --model, or as the parameter 'model': "
+            f"{' or '.join(likeliest)}"
+        )
     return find(likeliest[0])
 
 
 def _names_in_common(model: Model, book: Book) -> int:
-    tables = book.sheets.keys() & model.problem.table_types().keys()
-    return len(tables) + len(book.entries.keys() & model.problem.record_type().columns.keys())
+    tables = {part.table for part in parts_in(book, model.problem.table_types())}
+    return len(tables) + sum(bool(declared(name, model.problem.record_type().columns)) for name in book.entries)

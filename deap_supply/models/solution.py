@@ -9,9 +9,9 @@ from deap_supply.models.plan import Plan
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import FIXED, summarise_solution
 from deap_supply.report.terminal import summary_text
-from deap_supply.tables.book import Columns, to_rows
 from deap_supply.tables.columns import plain
 from deap_supply.tables.memory import rows_to_columns, to_frames
+from deap_supply.tables.sheet import Columns, to_rows
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,13 @@ from typing import Any, ClassVar
 from deap_supply.errors import InputError, shown
 from deap_supply.report.html import tables_html
 from deap_supply.tables import Dataset
-from deap_supply.tables.book import FORMAT, PARAMETERS, Book, Columns, tidy
+from deap_supply.tables.book import FORMAT, PARAMETERS, Book
 from deap_supply.tables.columns import is_blank
 from deap_supply.tables.files import TABLE_FORMATS, PathLike, check_target, write_tables
+from deap_supply.tables.labels import tidy
 from deap_supply.tables.memory import name_value_columns
+from deap_supply.tables.reference import guide
+from deap_supply.tables.sheet import Columns
 
 
 class Stored(Dataset):
@@ -32,7 +35,7 @@ class Stored(Dataset):
     def save(self, path: PathLike) -> None:
         """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files."""
         check_target(Path(path), TABLE_FORMATS)
-        write_tables(Path(path), self.stamp() | self.to_dict(), self.stamped_sheets())
+        write_tables(Path(path), self.stamp() | self.to_dict(), self.stamped_sheets(), guide(type(self)))
 
     def sizes(self) -> str:
         return ", ".join(f"{len(table):,} {name}" for name, table in self.named_tables().items() if len(table))

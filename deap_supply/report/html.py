@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from deap_supply.report.summary import Block, Summary, block
-from deap_supply.tables.book import Columns
+from deap_supply.tables.sheet import Columns
 
 
 def tables_html(title: str, sheets: Mapping[str, Columns]) -> str:

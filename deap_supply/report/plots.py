@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from deap_supply.errors import InputWarning
 from deap_supply.report.style import ACCENT, FAINT, MAIN, literal, named_bars
 from deap_supply.report.summary import FIXED, label, number, summarise_result
 
@@ -40,14 +44,39 @@ def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], N
     figure.set_size_inches(4.5 + 3.3 * columns, 4.4 * rows)
     figure.set_layout_engine("constrained")
     for index, panel in enumerate(panels.values(), 1):
-        axes = figure.add_subplot(rows, columns, index)
-        axes.spines[["top", "right"]].set_visible(False)
-        panel(axes)
+        draw_panel(figure.add_subplot(rows, columns, index), panel)
     summary = summarise_result(result)
     facts = [f"{name} {value}" for name, value in summary.facts if name in (*map(label, result.best.objectives), "gap")]
     colour = "black" if summary.feasible else _BROKEN
     figure.suptitle(literal(f"{summary.title}\n{'; '.join(facts)}"), color=colour)
     return figure
+
+
+def draw_panel(axes: Axes, panel: Callable[[Axes], None]) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    panel(axes)
+
+
+def save(figure: Figure, path: Path) -> None:
+    with any_letters() as missing:
+        figure.savefig(path, dpi=130)
+    if missing:
+        message = f"{path.name}: Matplotlib's font lacks some letters of the names; an .html page shows them"
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def any_letters() -> Iterator[list[object]]:
+    """Collect Matplotlib's warnings, one for each letter that its font lacks."""
+    missing: list[object] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph|Matplotlib currently does not support")
+        yield missing
+    for each in caught:
+        if str(each.message).startswith(("Glyph", "Matplotlib currently")):
+            missing.append(each)
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 def convergence(axes: Axes, result: Result) -> None:

@@ -7,8 +7,9 @@ from math import floor, isfinite, log10
 from typing import TYPE_CHECKING, NamedTuple
 
 from deap_supply.evolution.measures import well_spread
-from deap_supply.tables.book import PARAMETERS, Columns
+from deap_supply.tables.book import PARAMETERS
 from deap_supply.tables.memory import name_value_columns
+from deap_supply.tables.sheet import Columns
 
 if TYPE_CHECKING:
     from deap_supply.front import Front
@@ -54,29 +55,32 @@ def headline(value: float) -> str:
     return number(value, 3 if abs(value) >= 10 else 6) if isfinite(value) else "infinite"
 
 
-def block(title: str, columns: Columns) -> Block:
+def block(title: str, columns: Columns, most: int = MOST_ROWS) -> Block:
     length = len(next(iter(columns.values())))
-    texts = [_texts(values[:MOST_ROWS], mixed=name == "value") for name, values in columns.items()]
+    texts = [_texts(values[:most], mixed=name == "value") for name, values in columns.items()]
     if list(columns) == ["name", "value"]:
         texts[0] = [label(name) for name in texts[0]]
-    numeric = [not any(isinstance(value, str) for value in values[:MOST_ROWS]) for values in columns.values()]
+    numeric = [not any(isinstance(value, str) for value in values[:most]) for values in columns.values()]
     rows = [list(row) for row in zip(*texts, strict=True)]
-    return Block(label(title), [label(name) for name in columns], rows, numeric, max(0, length - MOST_ROWS))
+    return Block(label(title), [label(name) for name in columns], rows, numeric, max(0, length - most))
 
 
-def summarise_solution(solution: Solution) -> Summary:
+def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
+    """With `most`, every table, and that many rows of each."""
     facts = [(label(name), headline(value)) for name, value in solution.objectives.items()]
     broken = len(solution.violations)
     facts.append(("feasible", f"NO: {broken:,} violation{'s' * (broken > 1)}" if broken else "yes"))
     sheets = solution.plan_sheets()
     sheets.pop(PARAMETERS, None)
-    shown = {name: sheets[name] for name in solution.main_tables or sheets}
+    shown = {
+        name: sheets[name] for name in (*solution.main_tables, *(sheets if most or not solution.main_tables else ()))
+    }
     if others := [label(name) for name, columns in sheets.items() if name not in shown and any(columns.values())]:
         facts.append(("also saved", ", ".join(others)))
     decisions = solution.plan.parameters.to_dict() | solution.figures
-    blocks = [block("violations", solution.audit_sheets()["violations"])] if broken else []
+    blocks = [block("violations", solution.audit_sheets()["violations"], most or MOST_ROWS)] if broken else []
     blocks += [block("plan", name_value_columns(decisions))] if decisions else []
-    blocks += [block(name, columns) for name, columns in shown.items() if any(columns.values())]
+    blocks += [block(name, columns, most or MOST_ROWS) for name, columns in shown.items() if any(columns.values())]
     blocks += [_cost_block(solution.cost_parts)] if solution.cost_parts else []
     return Summary(f"{solution.plan.model}: audit of a plan", facts, blocks, solution.feasible)
 
@@ -89,9 +93,9 @@ def summarise_audit(shown: Solution, solutions: Sequence[Solution]) -> Summary:
     return summary._replace(facts=summary.facts + front)
 
 
-def summarise_front(front: Front) -> Summary:
+def summarise_front(front: Front, most: int | None = None) -> Summary:
     """The chosen plan, after a few points from end to end."""
-    chosen, count = summarise_solution(front.solutions[front.chosen]), len(front.solutions)
+    chosen, count = summarise_solution(front.solutions[front.chosen], most), len(front.solutions)
     if not chosen.feasible:
         return chosen
     rows = sorted({*well_spread(front.points, _POINTS_SHOWN), front.chosen})
@@ -106,8 +110,8 @@ def summarise_front(front: Front) -> Summary:
     return Summary(f"{front.problem.model}: audit of {count:,} plans", facts, blocks)
 
 
-def summarise_result(result: Result) -> Summary:
-    best = summarise_front(result.front) if result.front else summarise_solution(result.best)
+def summarise_result(result: Result, most: int | None = None) -> Summary:
+    best = summarise_front(result.front, most) if result.front else summarise_solution(result.best, most)
     method = result.method + (f" (edited: {', '.join(result.edits)})" if result.edits else "")
     title = f"{result.problem.model}: {method}" + (f", seed {result.seed}" if result.settings else "")
     facts = [*best.facts, *_bound_facts(result), ("search", _effort(result))]
@@ -154,6 +158,7 @@ def _texts(values: list[object], mixed: bool) -> list[str]:
     """One column's cells. Its numbers line up, unless they are `mixed` things that only share the column."""
     values = [float(f"{value:.12g}") if isinstance(value, float) else value for value in values]  # less float errors
     any_fraction = any(isinstance(value, float) and value % 1 for value in values)
+    column_largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
 
     def text(value: object) -> str:
         if isinstance(value, bool):
@@ -162,7 +167,7 @@ def _texts(values: list[object], mixed: bool) -> list[str]:
             return "" if value is None else str(value)
         if value % 1 == 0 and (mixed or not any_fraction):
             return f"{value:,.0f}"
-        largest = abs(value) if mixed else max(abs(other) for other in values if isinstance(other, int | float))
+        largest = abs(value) if mixed else column_largest
         return f"{value:,.{2 if largest > 1 else len(number(largest, 4).partition('.')[2])}f}"
 
     return [text(value) for value in values]

@@ -6,126 +6,126 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from deap_supply.errors import InputError, shown
-from deap_supply.tables.columns import is_blank, plain
+from deap_supply.tables.columns import is_blank
+from deap_supply.tables.labels import declared, tidy, unit_in
+from deap_supply.tables.layout import header_row, is_number
+from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
 FORMAT = 1
 PARAMETERS = "parameters"
+GUIDE = "guide"  # the sheet on which a workbook explains its columns
 
-Columns: TypeAlias = dict[str, list[Any]]
-
-
-def tidy(label: object) -> str:
-    """A header or a table's name as it is declared: "Unit cost" is unit_cost."""
-    return "" if label is None else re.sub(r"[\s_-]+", "_", str(label).strip().lower())
-
-
-class Origin(NamedTuple):
-    """Where a table stands, and its rows' numbers as its owner sees them there."""
-
-    place: str
-    row_numbers: Sequence[int]
-
-    def row(self, row: int, names: Sequence[object] = ()) -> str:
-        return f"{self.place}, row {self.row_numbers[row]}" + (f" ({', '.join(map(str, names))})" if names else "")
-
-    def cell(self, row: int, column: str, names: Sequence[object] = ()) -> str:
-        return f"{self.row(row, names)}, column {column}"
-
-
-class Sheet(NamedTuple):
-    """One table's cells. `faults` count only if the table is used: a sheet of notes may look as it likes."""
-
-    origin: Origin
-    columns: Columns
-    faults: Sequence[str] = ()
-
-    @classmethod
-    def from_grid(cls, place: str, grid: Iterable[Sequence[object]], first_number: int = 1) -> Sheet:
-        """From rows of cells, of which the first that is not empty is the header."""
-        filled = [(number, row) for number, row in enumerate(grid, first_number) if not all(map(is_blank, row))]
-        header = [tidy(label) for label in filled[0][1]] if filled else []
-        body = filled[1:]
-        faults = [f"{place}: two columns are named {name!r}" for name in repeated(filter(None, header))]
-        # A value without a header is often half of a number that a stray comma split.
-        strays = (
-            f"{place}, row {number}: {shown(cell)} stands in column {index + 1}, which has no header; "
-            "the first row with anything in it is taken for the header"
-            for number, row in body
-            for index, cell in enumerate(row)
-            if (index >= len(header) or not header[index]) and not is_blank(cell)
-        )
-        faults += islice(strays, 1)
-        columns = {
-            name: [row[index] if index < len(row) else None for _, row in body]
-            for index, name in enumerate(header)
-            if name
-        }
-        return cls(Origin(place, [number for number, _ in body]), columns, faults)
+_NAME_HEADERS = ("name", "parameter", "parameter_name", "setting", "key")
 
 
 class Entry(NamedTuple):
-    """One parameter's cell."""
+    """One parameter's cell, with the unit that its label gives and its file's delimiter."""
 
     place: str
     cell: object
+    unit: str = ""
+    delimiter: str = ""
 
 
 @dataclass(frozen=True)
 class Book:
-    """Everything that a source holds: its parameters, with `model` and `format` among them, and its tables."""
+    """Everything that a source holds: its parameters, with `model` and `format` among them, and its tables.
+
+    `overrides` are parameters that were set anew, and `notes` are warnings.
+    """
 
     source: str
     entries: dict[str, Entry] = field(default_factory=dict)
-    sheets: dict[str, Sheet] = field(default_factory=dict)
+    sheets: Mapping[str, Grid | Sheet] = field(default_factory=dict)
+    overrides: Mapping[str, object] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
     @classmethod
-    def from_sheets(cls, source: str, named_sheets: Sequence[tuple[str, Sheet]]) -> Book:
-        """From tables, of which `parameters` has the columns `name` and `value`."""
-        if twice := repeated(tidy(name) for name, _ in named_sheets):
+    def from_grids(cls, source: str, named_grids: Sequence[tuple[str, Grid]]) -> Book:
+        """From tables, among which may be `parameters`."""
+        if twice := repeated(tidy(name) for name, _ in named_grids):
             raise InputError(f"{source}: two tables are named {twice[0]!r}")
-        sheets = {tidy(name): sheet for name, sheet in named_sheets}
-        return cls(source, _entries(sheets.pop(PARAMETERS)) if PARAMETERS in sheets else {}, sheets)
+        grids = {tidy(name): grid for name, grid in named_grids}
+        own = (
+            PARAMETERS if PARAMETERS in grids else next((name for name in grids if declared(name, [PARAMETERS])), None)
+        )
+        if own is None:
+            return cls(source, {}, grids)
+        parameters = grids.pop(own)
+        return cls(source, entries_in(parameters), grids, notes=parameters.notes)
 
     def overridden(self, values: Mapping[str, object], label: str) -> Book:
         """A copy with some parameters set anew; messages about those start with `label`."""
-        entries = {tidy(name): Entry(f"{label} {name}", value) for name, value in values.items()}
-        return replace(self, entries=self.entries | entries)
+        new = {tidy(name): Entry(f"{label} {name}", value, delimiter=label) for name, value in values.items()}
+        kept = {name: entry for name, entry in self.entries.items() if not declared(name, new)}
+        return replace(self, entries=kept | new, overrides={**self.overrides, **values})
 
     def check_format(self) -> None:
         entry = self.entries.get("format")
-        if entry and not is_blank(entry.cell) and str(plain(entry.cell)).strip() not in (f"{FORMAT}", f"{FORMAT}.0"):
+        if entry and not is_blank(entry.cell) and not re.fullmatch(f"{FORMAT}([.,]0*)?", str(entry.cell).strip()):
             raise InputError(
                 f"{entry.place}: this release of deap-supply reads format {FORMAT}, not {shown(entry.cell)}"
             )
-
-
-def to_rows(columns: Columns) -> list[dict[str, Any]]:
-    """A table in the JSON form, which leaves blank cells out."""
-    rows = zip(*columns.values(), strict=True)
-    return [{name: cell for name, cell in zip(columns, row, strict=True) if cell is not None} for row in rows]
 
 
 def repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
-def _entries(sheet: Sheet) -> dict[str, Entry]:
-    if not {"name", "value"} <= sheet.columns.keys():
-        found = shown(", ".join(sheet.columns))
-        raise InputError(f"{sheet.origin.place}: the columns must be name and value, but the header is {found}")
+def entries_in(grid: Grid) -> dict[str, Entry]:
+    """Names beside their values, with a header or without; or names in one row, and their values below."""
+    if grid.faults:
+        raise InputError(*grid.faults)
     entries: dict[str, Entry] = {}
-    faults = list(sheet.faults)
-    for row, (label, cell) in enumerate(zip(sheet.columns["name"], sheet.columns["value"], strict=True)):
-        name = tidy(label)
+    faults = []
+    for label, row, index in _labelled_cells(grid):
+        name, cell = tidy(label), cell_at(grid.rows[row], index)
+        place = f"{grid.place}, row {grid.numbers[row]}"
+        where = f", cell {cell_name(grid.numbers[row], grid.position(index))}" if grid.delimiter else ""
         if not name:
-            faults.append(f"{sheet.origin.row(row)}: the value {shown(cell)} has no name")
+            faults.append(f"{place}{where}: the value {shown(cell)} has no name")
         elif name in entries:
-            faults.append(f"{sheet.origin.row(row)}: the parameter {name!r} is given twice")
-        entries[name] = Entry(sheet.origin.row(row, [name]), cell)
+            faults.append(f"{place}: the parameter {name!r} is given twice")
+        entries[name] = Entry(f"{place} ({name}){where}", cell, unit_in(label), grid.delimiter)
     if faults:
         raise InputError(*faults)
     return entries
+
+
+def _labelled_cells(grid: Grid) -> list[tuple[object, int, int]]:
+    """Each parameter's label, and the row and the index of its cell."""
+    wide = [row for row, cells in enumerate(grid.rows) if len(filled(cells)) > 1]
+    if not wide:
+        return []
+    top, found = header_row(grid, (*_NAME_HEADERS, "value"))
+    header = grid.rows[top]
+    if "value" in found:
+        value = next(at for at, label in enumerate(header) if declared(label, ["value"]))
+        name = next((at for at, label in enumerate(header) if declared(label, _NAME_HEADERS)), max(0, value - 1))
+    else:
+        top, header = wide[0] - 1, grid.rows[wide[0]]
+        if len(wide) == 2 and not any(map(is_number, header)) and _starts_like_values(grid, wide[1]):
+            return [(header[index], wide[1], index) for index in filled(header)]
+        name, value = filled(header)[:2]
+    rows = [row for row in range(top + 1, len(grid.rows)) if not _is_aside(grid, row, name, value)]
+    for row in rows:
+        if grid.delimiter == "," and is_number(stray := cell_at(grid.rows[row], value + 1)) and _is_last(header, value):
+            place = f"{grid.place}, cell {cell_name(grid.numbers[row], value + 1)}"
+            raise InputError(f"{place}: {shown(stray)} has no header; if a comma has split a number, put it in quotes")
+    return [(cell_at(grid.rows[row], name), row, value) for row in rows]
+
+
+def _starts_like_values(grid: Grid, row: int) -> bool:
+    indices = filled(grid.rows[row])
+    return is_number(grid.rows[row][indices[0]]) or sum(map(is_number, grid.rows[row])) > 1
+
+
+def _is_last(header: Sequence[object], index: int) -> bool:
+    return is_blank(cell_at(header, index + 1)) or is_number(header[index + 1])
+
+
+def _is_aside(grid: Grid, row: int, name: int, value: int) -> bool:
+    return is_blank(cell_at(grid.rows[row], name)) and is_blank(cell_at(grid.rows[row], value))

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date, time
 from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeAlias, TypeVar, overload
@@ -28,15 +29,36 @@ LARGEST = 1e15
 # Stricter than float(), which also takes "nan", "inf" and "1_000".
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_INVISIBLE = "\u200b\u200e\u200f\ufeff"
+# With the words that Excel writes in some other languages.
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "waar"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "falso", "onwaar"), False)
 
 
 class CellError(ValueError):
     """What is wrong with one cell; whoever reads the table adds the place."""
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that is wrong whatever its column. It is a fault only if that column is used."""
+
+    reason: str
+
+
+class Padded(int):
+    """A workbook's whole number that is shown with zeros before it. As a name it has them: 007."""
+
+    width: int
+
+    def __new__(cls, value: int, width: int = 0) -> Self:
+        padded = super().__new__(cls, value)
+        padded.width = width
+        return padded
+
+
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+    return cell is None or (isinstance(cell, str) and not cell.strip().strip(_INVISIBLE))
 
 
 def plain(value: object) -> object:
@@ -92,15 +114,17 @@ class Text(Column[str, tuple[str, ...]]):
 
     def read(self, cell: object) -> str:
         # Spreadsheets turn a name such as 1 into a number.
-        text = plain(cell)
+        text = f"{cell:0{cell.width}}" if isinstance(cell, Padded) else plain(cell)
+        if isinstance(text, date | time):
+            raise CellError(f"{text} is a date or a time; if a spreadsheet made it one, format the cell as text")
         if isinstance(text, bool) or not isinstance(text, str | int | float):
             raise CellError(f"{shown(cell)} is not text")
-        text = str(text).strip()
+        text = str(text).strip().strip(_INVISIBLE).strip()
         if _UNPRINTABLE.search(text):
             raise CellError(f"{shown(text)} holds a line break or another control character")
-        if self.choices and text not in self.choices:
+        if self.choices and text.lower() not in map(str.lower, self.choices):
             raise CellError(unknown("value", text, self.choices))
-        return text
+        return next((choice for choice in self.choices if choice.lower() == text.lower()), text)
 
     def accepts(self) -> str:
         return " or ".join(self.choices) or "text"
@@ -122,16 +146,13 @@ class Key(Name):
 
 
 @dataclass(eq=False, kw_only=True)
-class _Numeric(Column[One, Floats]):
+class Numeric(Column[One, Floats]):
     above: float | None = None
     at_least: float = 0.0
     at_most: float = LARGEST
 
     def _number(self, cell: object) -> float:
-        is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
-        if not is_number and not (isinstance(cell, str) and _NUMBER.fullmatch(cell.strip())):
-            raise CellError(f"{shown(cell)} is not a number")
-        value = float(str(cell))  # through text, so that a huge integer becomes inf and does not raise
+        value = cell if type(cell) is float else _as_float(cell)
         if not math.isfinite(value):
             raise CellError(f"{shown(cell)} is not a finite number")
         if self.above is not None and value <= self.above:
@@ -154,14 +175,21 @@ class _Numeric(Column[One, Floats]):
         return f"{lowest}, ≤ {self.at_most:g}" if self.at_most < LARGEST else lowest
 
 
-class Number(_Numeric[float]):
+def _as_float(cell: object) -> float:
+    is_number = isinstance(cell, int | Real | Decimal) and not isinstance(cell, bool)
+    if not is_number and not (isinstance(cell, str) and _NUMBER.fullmatch(cell.strip())):
+        raise CellError(f"{shown(str(cell) if isinstance(cell, date | time) else cell)} is not a number")
+    return float(str(cell))  # through text, so that a huge integer becomes inf and does not raise
+
+
+class Number(Numeric[float]):
     """A real number, by default not negative."""
 
     def read(self, cell: object) -> float:
         return self._number(cell)
 
 
-class Whole(_Numeric[int]):
+class Whole(Numeric[int]):
     """A whole number, by default not negative."""
 
     def read(self, cell: object) -> int:
@@ -172,6 +200,13 @@ class Whole(_Numeric[int]):
 
     def accepts(self) -> str:
         return f"whole, {super().accepts()}"
+
+
+class Moment(Number):
+    """An end of a time window. It may be a time of day, such as 08:30, and all times are then in minutes."""
+
+    def accepts(self) -> str:
+        return f"{super().accepts()}, or a time of day"
 
 
 class Fuzzy(Number):

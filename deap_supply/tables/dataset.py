@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from functools import cache
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
 
+import numpy as np
+
 from deap_supply.errors import InputError
-from deap_supply.tables.book import PARAMETERS, Book, Columns
+from deap_supply.tables.book import PARAMETERS, Book
 from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames
+from deap_supply.tables.sheet import Columns
 from deap_supply.tables.table import Frozen, Record, Table
 from deap_supply.tables.validate import Validator
 
@@ -80,6 +85,20 @@ class Dataset(Frozen):
         """A copy of each table as a DataFrame."""
         return to_frames(self.to_sheets())
 
+    def fingerprint(self) -> str:
+        """Changes with the data. Columns at their defaults do not count, so a release may add one."""
+        digest = sha256()
+        for table, holder in {PARAMETERS: self.parameters, **self.named_tables()}.items():
+            for name, column in holder.columns.items():
+                values = getattr(holder, name) if isinstance(holder, Table) else column.pack([getattr(holder, name)])
+                defaults = column.pack([column.default] * len(values))
+                if isinstance(values, np.ndarray):
+                    values, defaults = ((each + 0.0).astype("<f8").tobytes() for each in (values, defaults))
+                if values != defaults:
+                    digest.update(f"{table}.{name}".encode())
+                    digest.update(values if isinstance(values, bytes) else json.dumps(values).encode())
+        return digest.hexdigest()[:16]
+
     def __eq__(self, other: object) -> bool:
         return self is other or (type(other) is type(self) and self.to_dict() == other.to_dict())
 
@@ -88,14 +107,9 @@ class Dataset(Frozen):
 
     def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
         book.check_format()
-        validator = Validator(book, about.named_tables() if about else {})
-        kinds = self.table_types()
-        strangers = [name for name in book.sheets if name not in kinds]
-        vars(self)[PARAMETERS] = validator.record(self.record_type())
-        validator.parameters = (about or self).parameters
-        vars(self).update({name: validator.table(name, kind, strangers) for name, kind in kinds.items()})
+        listed: dict[str, Table | Record] = {PARAMETERS: about.parameters, **about.named_tables()} if about else {}
+        validator = Validator(book, self.record_type(), listed)
+        vars(self).update(validator.read(self.table_types()))
         if faults := validator.faults or list(self.faults()):
             raise InputError(*faults)
-        if warn:
-            validator.ignore(book.source, "table", strangers, [name for name in kinds if name not in book.sheets])
-            validator.warn(self.unused())
+        validator.warn([*validator.unused, *self.unused()] if warn else [])

@@ -9,10 +9,11 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 from deap_supply.errors import InputError, nearest, unknown
-from deap_supply.tables.book import Book, Columns
+from deap_supply.tables.book import Book
 from deap_supply.tables.csv_folder import csv_files, read_folder, write_folder
 from deap_supply.tables.json_file import read_json, to_json
 from deap_supply.tables.memory import read_mapping
+from deap_supply.tables.sheet import Columns
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -44,12 +45,14 @@ def read_book(path: Path, label: str | None = None) -> Book:
             return read_folder(path)
         if format_of(path) == JSON:
             return read_mapping(read_json(path), label or str(path))
-        if format_of(path) in (WORKBOOK, ".xlsm"):
+        if format_of(path) in (WORKBOOK, ".xlsm", ".xltx"):
             from deap_supply.tables.workbook import read_workbook
 
             return read_workbook(path)
     if format_of(path) == ".csv":
         raise InputError(f"{path}: a CSV file is one table; give the folder that holds them all, {str(path.parent)!r}")
+    if format_of(path) in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
     raise InputError(f"{path}: expected a .json file, an .xlsx workbook or a folder of CSV files")
 
 
@@ -71,6 +74,13 @@ def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = 
             raise InputError(f"{path}: there is no folder {str(folder)!r} to write it in")
         if not os.access(path if path.exists() else folder, os.W_OK):
             raise InputError(f"{path}: no permission to write it")
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise InputError(f"{path}: not an ordinary file")
+        if path.is_dir() and path.suffix.lower() in formats and path.suffix:
+            raise InputError(f"{path}: a folder of this name stands where the file would go")
+        target = path.resolve()
+        with TemporaryDirectory(dir=target if target.is_dir() else target.parent, prefix=".deap-supply-") as scratch:
+            Path(scratch, path.name or "tables").touch()  # permissions do not tell of a read-only disk or a bad name
 
 
 def check_folder(path: Path, tables: Collection[str]) -> None:
@@ -95,7 +105,9 @@ def staged(path: Path) -> Iterator[Path]:
             new.replace(old)
 
 
-def write_tables(path: Path, document: Mapping[str, Any], sheets: Mapping[str, Columns]) -> None:
+def write_tables(
+    path: Path, document: Mapping[str, Any], sheets: Mapping[str, Columns], guide: Columns | None = None
+) -> None:
     """Write `document` to a .json file, or else `sheets` to a workbook or a folder."""
     check_folder(path, sheets)
     ending = format_of(path)
@@ -103,9 +115,9 @@ def write_tables(path: Path, document: Mapping[str, Any], sheets: Mapping[str, C
         if ending == JSON:
             draft.write_text(to_json(document) + "\n", encoding="utf-8")
         elif ending == WORKBOOK:
-            from deap_supply.tables.workbook import write_workbook
+            from deap_supply.tables.formatting import write_workbook
 
-            write_workbook(draft, sheets)
+            write_workbook(draft, sheets, guide)
         else:
             write_folder(draft, sheets)
 

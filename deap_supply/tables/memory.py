@@ -7,7 +7,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from deap_supply.errors import InputError, shown
-from deap_supply.tables.book import PARAMETERS, Book, Columns, Entry, Origin, Sheet, repeated, tidy
+from deap_supply.tables.book import PARAMETERS, Book, Entry, repeated
+from deap_supply.tables.labels import tidy, unit_in
+from deap_supply.tables.limits import check_cells
+from deap_supply.tables.sheet import Columns, Grid
 from deap_supply.tables.table import Record, Table
 
 if TYPE_CHECKING:
@@ -24,10 +27,12 @@ def read_mapping(document: Mapping[str, Any], source: str = "the data") -> Book:
         elif name == PARAMETERS and (values := _named_values(content)) is not None:
             if twice := repeated(map(tidy, values)):
                 raise InputError(f"{source}: the parameter {twice[0]!r} is given twice")
-            entries |= {tidy(key): Entry(f"{source}, parameter {key}", cell) for key, cell in values.items()}
+            entries |= {
+                tidy(key): Entry(f"{source}, parameter {key}", cell, unit_in(key)) for key, cell in values.items()
+            }
         else:
-            sheets.append((name, _sheet(f"{source}, table {label}", content)))
-    book = Book.from_sheets(source, sheets)
+            sheets.append((name, _grid(f"{source}, table {label}", content)))
+    book = Book.from_grids(source, sheets)
     return replace(book, entries=book.entries | entries)
 
 
@@ -55,23 +60,26 @@ def _named_values(content: Any) -> Mapping[str, Any] | None:
     return content if isinstance(content, Mapping) else None
 
 
-def _sheet(place: str, content: Any) -> Sheet:
+def _grid(place: str, content: Any) -> Grid:
     if isinstance(content, Table):
         content = content.to_rows()
     if hasattr(content, "itertuples"):
         return _from_frame(place, content)
     if not isinstance(content, list | tuple):
-        return Sheet(Origin(place, [1]), {}, [f"{place}: expected a list of rows, but found {shown(content)}"])
+        return Grid(place, faults=[f"{place}: expected a list of rows, but found {shown(content)}"])
     for number, row in enumerate(content, 1):
         if not isinstance(row, Mapping):
-            fault = f"{place}, row {number}: expected names with values, but found {shown(row)}"
-            return Sheet(Origin(place, [number]), {}, [fault])
+            return Grid(place, faults=[f"{place}, row {number}: expected names with values, but found {shown(row)}"])
     header = list(dict.fromkeys(name for row in content for name in row))
-    return Sheet.from_grid(place, [header, *([row.get(name) for name in header] for row in content)], first_number=0)
+    check_cells(place, len(header) * len(content))
+    return Grid.of(place, [header, *([row.get(name) for name in header] for row in content)])
 
 
-def _from_frame(place: str, frame: pd.DataFrame) -> Sheet:
+def _from_frame(place: str, frame: pd.DataFrame) -> Grid:
+    is_numbered = frame.index.dtype.kind in "iu" and frame.columns.dtype.kind not in "iu"
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
+    elif frame.index.names == [None] and not is_numbered and len(frame):  # names down the side, as in a matrix
+        frame = frame.reset_index(names="")
     cells = frame.astype(object).where(frame.notna(), None)
-    return Sheet.from_grid(place, [list(frame.columns), *cells.itertuples(index=False, name=None)], first_number=0)
+    return Grid.of(place, [list(frame.columns), *cells.itertuples(index=False, name=None)])

@@ -10,8 +10,8 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.tables.book import Columns, Origin, to_rows
 from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, Key, Period, plain
+from deap_supply.tables.sheet import Columns, Origin, to_rows
 from deap_supply.tables.triangles import corners_of, crisp, folded, with_corners
 
 
@@ -59,11 +59,12 @@ class Table(_Declared):
 
     optional: ClassVar[bool] = False
     _origin: Origin | None
+    has_clock: bool  # whether its windows were given as times of day
 
-    def __init__(self, origin: Origin | None = None, /, **values: Any) -> None:
+    def __init__(self, origin: Origin | None = None, has_clock: bool = False, /, **values: Any) -> None:
         vars(self).update({name: kind.pack(values[name]) for name, kind in self.columns.items()})
         vars(self).update({f"{name}_": vars(self)[name] for name in self.columns if iskeyword(name)})
-        vars(self)["_origin"] = origin
+        vars(self).update(_origin=origin, has_clock=has_clock)
 
     @classmethod
     def key_columns(cls) -> dict[str, Key | Period]:
@@ -73,6 +74,16 @@ class Table(_Declared):
     def declared_columns(cls) -> dict[str, Column[Any, Any]]:
         """The columns without the corners of triangles."""
         return {name: kind for name, kind in cls.columns.items() if not isinstance(kind, Corner)}
+
+    @classmethod
+    def value_columns(cls) -> list[str]:
+        """The declared columns that are not keys. The first is the main value, which a matrix holds."""
+        return [name for name in cls.declared_columns() if name not in cls.key_columns()]
+
+    @classmethod
+    def added_columns(cls) -> list[str]:
+        """Those that may have a matrix of their own."""
+        return [name for name in cls.columns if name not in cls.key_columns()] if len(cls.key_columns()) > 1 else []
 
     @classmethod
     def fuzzy_columns(cls) -> list[str]:

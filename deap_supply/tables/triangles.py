@@ -1,14 +1,15 @@
 """Triangular fuzzy numbers: `[low, likely, high]` in one cell, or three columns side by side."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import isfinite, isnan, nan
 from typing import Any
 
 import numpy as np
 
 from deap_supply.errors import shown
-from deap_supply.tables.book import Columns, Origin, Sheet
 from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, is_blank
+from deap_supply.tables.sheet import Columns, Origin, Sheet
 
 
 def corners_of(name: str) -> tuple[str, str]:
@@ -51,7 +52,7 @@ def unfolded(sheet: Sheet, name: str) -> Sheet:
             faults.append(f"{place} is a triangle, but {low} or {high} is filled in too")
         else:
             columns[low][row], columns[name][row], columns[high][row] = parts
-    return Sheet(sheet.origin, sheet.columns | columns, faults)
+    return replace(sheet, columns=sheet.columns | columns, faults=faults)
 
 
 def out_of_order(origin: Origin, name: str, values: Columns) -> Iterator[str]:

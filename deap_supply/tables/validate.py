@@ -1,209 +1,284 @@
 """Turning cells into declared tables, with every fault told by its place."""
 
 import warnings
-from collections.abc import Collection, Iterable, Mapping
-from functools import reduce
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
 from itertools import product
-from math import isclose
+from math import prod
 from typing import Any
 
-from deap_supply.errors import InputWarning, nearest, unknown
-from deap_supply.tables.book import PARAMETERS, Book, Columns, Origin, Sheet, tidy
-from deap_supply.tables.columns import CellError, Column, Name, Period, is_blank
+from deap_supply.errors import InputError, InputWarning, nearest, unknown
+from deap_supply.tables.amounts import Amounts, value_of
+from deap_supply.tables.book import GUIDE, PARAMETERS, Book, Entry
+from deap_supply.tables.columns import CellError, Column, Moment, Name, Numeric, Period, is_blank
+from deap_supply.tables.labels import declared, tidy, unit_in
+from deap_supply.tables.layout import by_columns
+from deap_supply.tables.limits import check_cells
+from deap_supply.tables.matrix import as_matrix
+from deap_supply.tables.names import Names
+from deap_supply.tables.parts import Part, joined, parts_in
+from deap_supply.tables.sheet import Columns, Grid, Origin, Sheet
 from deap_supply.tables.table import Record, Table
 from deap_supply.tables.triangles import out_of_order, unfolded
 
 _ABOUT_THE_FILE = ("model", "format")
-_TOTALS = {"total", "totals", "sum", "grand_total"}
-# Looking for the nearest name is slow, and only the first faults are shown.
-_MOST_SUGGESTIONS = 10
+_MOST_FAULTS = 1000  # of one kind in one column
+_MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
 
 
 class Validator:
-    """Reads a book's tables one by one and collects their `faults`.
+    """Reads a book: first all names, which may tell how a later table is laid out, and then all numbers.
 
-    `listed` holds the tables whose names a `Key(of=...)` may refer to; each table that reads well joins them.
-    `parameters` are those that a `besides` refers to.
+    `about` has the tables and parameters that the book's names may refer to, as a plan's do to its problem's.
+    `notes` are warnings of what was left out, and `unused` those of extra tables and columns.
     """
 
-    def __init__(self, book: Book, listed: Mapping[str, Table]) -> None:
-        self.book = book
-        self.parameters = Record()
-        self.listed = dict(listed)
+    def __init__(self, book: Book, record: type[Record], about: Mapping[str, Table | Record]) -> None:
+        self.book, self._record, self._about = book, record, about
         self.faults: list[str] = []
-        self._ignored: list[str] = []
+        self.notes, self.unused = list(book.notes), list[str]()
+        self._amounts, self._cells = Amounts(), 0
+        self._lists: dict[str, dict[str, Iterable[Any]]] = {
+            name: {key: getattr(table, key) for key in table.key_columns()}
+            for name, table in about.items()
+            if isinstance(table, Table)
+        }
+        self._entries = self._declared_entries()
+        self._parameters = about.get(PARAMETERS) or self._read_record([])
 
-    def record(self, kind: type[Record]) -> Record:
-        entries = {name: entry for name, entry in self.book.entries.items() if name not in _ABOUT_THE_FILE}
-        strangers = [name for name in entries if name not in kind.columns]
-        self.faults += [f"{entries[name].place}: {unknown('parameter', name, kind.columns)}" for name in strangers]
-        misspelt = {nearest(name, kind.columns) for name in strangers}
-        required = [name for name, column in kind.columns.items() if column.default is None]
-        if required and not entries:
-            self._missing(self.book.source, "table", PARAMETERS, self.book.sheets, f"needs {', '.join(required)}")
-            return kind()
-        for name in required:
-            if name not in entries and name not in misspelt:
-                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, (), _is(kind.columns[name]))
-        values = {}
-        for name in (name for name in entries if name in kind.columns):
-            try:
-                values[name] = _value(kind.columns[name], entries[name].cell)
-            except CellError as error:
-                self.faults.append(f"{entries[name].place}: {error}")
-        return kind({name: entry.place for name, entry in entries.items()}, **values)
-
-    def table(self, name: str, kind: type[Table], strangers: Collection[str]) -> Table | None:
-        """The table, or None where it has faults. `strangers` are the book's tables that nothing declares."""
-        before = len(self.faults)
-        sheet = self.book.sheets.get(name)
-        if sheet is None or not sheet.origin.row_numbers:
-            if kind.optional:
-                return kind(**dict.fromkeys(kind.columns, ()))
-            if sheet is None:
-                self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.declared_columns())}")
-            else:
-                self.faults.append(f"{sheet.origin.place}: the table has no rows")
-            return None
-        sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
-        if sheet.faults:
-            self.faults += sheet.faults
-            return None
-        sheet = self._without_totals(kind, sheet)
-        self._check_header(kind, sheet)
-        if len(self.faults) > before:
-            return None
-        values = self._values(kind, sheet)
-        self._check_keys(kind, sheet.origin, values)
-        self.faults += [
-            fault for column in kind.fuzzy_columns() for fault in out_of_order(sheet.origin, column, values)
-        ]
-        if len(self.faults) > before or (self.faults and not kind.key_columns().keys() <= values.keys()):
-            return None
-        origin, values = self._spread(kind, sheet.origin, values)
-        self.listed[name] = kind(origin, **values)
-        return self.listed[name]
-
-    def ignore(self, place: str, kind: str, names: Iterable[str], known: Collection[str]) -> None:
-        for name in names:
-            match = nearest(name, known)
-            self._ignored.append(
-                f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
-            )
+    def read(self, kinds: Mapping[str, type[Table]]) -> dict[str, Table | Record | None]:
+        """The parameters and the tables. If there are `faults`, they are not whole."""
+        parts = parts_in(self.book, kinds)
+        strangers = sorted(self.book.sheets.keys() - {GUIDE, *(label for labels in parts.values() for label in labels)})
+        sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
+        record = self._read_record(self.faults)
+        values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
+        absent = [name for name in kinds if Part(name) not in parts]
+        self._not_used(self.book.source, "table", strangers, absent, kinds)
+        if self.faults:
+            return {}
+        tables = {name: self._table(kind, sheets[name], values.get(name)) for name, kind in kinds.items()}
+        return {PARAMETERS: record, **tables}
 
     def warn(self, more: Iterable[str]) -> None:
-        for message in (*self._ignored, *more):
+        for message in dict.fromkeys((*self.notes, *more)):
             warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _declared_entries(self) -> dict[str, Entry]:
+        columns, entries, misspelt = self._record.columns, dict[str, Entry](), set()
+        for label, entry in self.book.entries.items():
+            name = declared(label, columns)
+            if name in entries:
+                self.faults.append(f"{entry.place}: the parameter {name!r} is given twice")
+            elif name:
+                entries[name] = entry
+                self._amounts.note(PARAMETERS, name, columns[name], [entry.cell], entry.delimiter)
+            elif label not in _ABOUT_THE_FILE and is_blank(entry.cell):
+                self._not_used(entry.place, "label", [label], columns)
+            elif label not in _ABOUT_THE_FILE:
+                self.faults.append(f"{entry.place}: {unknown('parameter', label, columns)}")
+                misspelt.add(nearest(label, columns))
+        required = [name for name, column in columns.items() if column.default is None]
+        if required and self.book.entries.keys() <= set(_ABOUT_THE_FILE):
+            self._missing(self.book.source, "table", PARAMETERS, self.book.sheets, f"needs {', '.join(required)}")
+            return entries
+        for name in required:
+            if name not in entries and name not in misspelt:
+                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, (), _is(columns[name]))
+        return entries
+
+    def _read_record(self, faults: list[str]) -> Record:
+        values = {}
+        for name, (place, cell, unit, delimiter) in self._entries.items():
+            try:
+                read = self._amounts.reader(PARAMETERS, name, self._record.columns[name], [cell], delimiter, unit)
+                values[name] = read(cell)
+            except CellError as error:
+                faults.append(f"{place}: {error}")
+        return self._record({name: entry.place for name, entry in self._entries.items()}, **values)
+
+    def _with_names(
+        self, name: str, kind: type[Table], parts: Mapping[Part, list[str]], strangers: Collection[str]
+    ) -> Sheet | None:
+        """The table's cells, with its names read and checked. None if it is absent, empty or unreadable."""
+        own = {part.column: labels for part, labels in parts.items() if part.table == name}
+        if not own and not kind.optional:
+            self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.declared_columns())}")
+        found = [self._part(kind, column, own[column]) for column in sorted(own, key=bool)]
+        if any(sheet is None for sheet in found):
+            return None
+        if not (sheets := [sheet for sheet in found if sheet]):
+            if own and not kind.optional:
+                self.faults.append(f"{found[0].origin.place}: the table has no rows")  # type: ignore[union-attr]
+            return None
+        needs_row = not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
+        sheet = joined(kind, sheets, has_own=None in own and needs_row)
+        sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
+        self.faults += sheet.faults
+        self.notes += sheet.notes
+        self._check_header(kind, sheet)
+        keys = {key: sheet.columns.get(key) or self._names(key, column) for key, column in kind.key_columns().items()}
+        if None not in keys.values():
+            self._lists[name] = {key: names or () for key, names in keys.items()}
+        for column, cells in sheet.columns.items():
+            self._amounts.note(name, column, kind.columns[column], cells, sheet.delimiter)
+        return None if sheet.faults else sheet
+
+    def _part(self, kind: type[Table], column: str | None, labels: list[str]) -> Sheet | None:
+        source = self.book.sheets[labels[0]]
+        faults = list(source.faults)
+        if labels[1:]:
+            faults.append(f"{self.book.source}: the tables {labels[0]!r} and {labels[1]!r} mean the same; rename one")
+        if not faults and isinstance(source, Grid):
+            self.notes += source.notes
+            source = self._laid_out(kind, column, source, labels[0])
+            faults += source.faults
+        self.faults += faults
+        if faults or isinstance(source, Grid):
+            return None
+        self.notes += source.notes
+        texts = [name for name in source.columns if not isinstance(kind.columns[name], Numeric)]
+        sheet = replace(source, columns=source.columns | {name: self._texts(kind, source, name) for name in texts})
+        self._check_unique(kind, sheet)
+        return sheet
+
+    def _laid_out(self, kind: type[Table], column: str | None, grid: Grid, label: str) -> Sheet:
+        if not grid.rows:
+            return Sheet(Origin(grid.place, ()), {})
+        known = {name: self._names(name, key) for name, key in kind.key_columns().items()}
+        value = column or next(iter(kind.value_columns()), None)
+        if value and (matrix := as_matrix(grid, kind, value, known)) is not None:
+            return replace(matrix, units={value: f"{unit_in(label)} {matrix.units.get(value, '')}".strip()})
+        return by_columns(grid, kind.columns)
+
+    def _texts(self, kind: type[Table], sheet: Sheet, name: str) -> list[Any]:
+        """A column that is not numeric, with each name spelt as the table that lists it does."""
+        column = kind.columns[name]
+        values = self._column(sheet, name, partial(value_of, column), ())
+        if not isinstance(column, Name | Period) or (known := self._names(name, column)) is None:
+            return values
+        spelt = {value: known.find(value) for value in dict.fromkeys(values) if value is not None}
+        strangers: dict[Any, list[int]] = {value: [] for value, found in spelt.items() if found is None}
+        for row, value in enumerate(values if strangers else ()):
+            strangers.get(value, []).append(row)
+        for count, (value, rows) in zip(range(_MOST_FAULTS), strangers.items(), strict=False):
+            if isinstance(column, Period):
+                fault = f"{value} is past the last period, {max(known)}"
+            else:
+                there = list(self._lists[str(column.of)])
+                fault = unknown(name if name in there else there[0], value, known if count < _MOST_SUGGESTIONS else ())
+            more = len({sheet.origin.cell(row, name) for row in rows[:_MOST_FAULTS]}) > 1
+            self.faults.append(f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more)
+        return [spelt.get(value) for value in values]
+
+    def _names(self, name: str, column: Name | Period) -> Names | None:
+        """The names that a column may have; None if they are new, or their own table could not be read."""
+        if isinstance(column, Period):
+            last = getattr(self._parameters, "periods", None)
+            return Names(column, range(1, last + 1)) if last else None
+        if (listed := self._lists.get(column.of or "")) is None:
+            return None
+        names = [each for each in listed.get(name, next(iter(listed.values()))) if each is not None]
+        besides = [getattr(self._parameters, column.besides)] if column.besides else []
+        return Names(column, [*names, *besides])
+
+    def _column(self, sheet: Sheet, name: str, read: Callable[[object], Any], keys: Sequence[str]) -> list[Any]:
+        values, seen, faults = [], dict[str, Any](), dict[str, None]()
+        for row, cell in enumerate(sheet.columns[name]):
+            try:
+                if type(cell) is not str:
+                    values.append(read(cell))
+                else:
+                    values.append(seen[cell] if cell in seen else seen.setdefault(cell, read(cell)))
+            except CellError as error:
+                values.append(None)
+                if len(faults) < _MOST_FAULTS:
+                    names = [sheet.columns[key][row] for key in keys if sheet.columns[key][row] is not None]
+                    faults[f"{sheet.origin.cell(row, name, names)}: {error}"] = None
+        self.faults += faults
+        return values
+
+    def _check_unique(self, kind: type[Table], sheet: Sheet) -> None:
+        keys = [key for key in kind.key_columns() if key in sheet.columns]
+        if not kind.key_columns() or any(self._is_missing(kind, sheet, key) for key in kind.key_columns()):
+            return
+        first_row, faults = dict[tuple[Any, ...], int](), list[str]()
+        for row, names in enumerate(
+            zip(*(sheet.columns[key] for key in keys), strict=True) if keys else [()] * len(sheet)
+        ):
+            if first_row.setdefault(names, row) != row and None not in names and len(faults) < _MOST_FAULTS:
+                what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
+                what = what or f"every {' and '.join(kind.key_columns())}"
+                earlier = sheet.origin.row_numbers[first_row[names]]
+                faults.append(f"{sheet.origin.row(row)}: duplicate of row {earlier}; both are for {what}")
+        self.faults += faults
+
+    def _is_missing(self, kind: type[Table], sheet: Sheet, name: str) -> bool:
+        column = kind.columns[name]
+        can_be_all = name in kind.key_columns() and (isinstance(column, Period) or getattr(column, "of", None))
+        # A misspelt key column must not pass for one that was left out to mean "all".
+        is_all = can_be_all and not nearest(name, map(tidy, sheet.strangers))
+        return name not in sheet.columns and column.default is None and not is_all
+
+    def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
+        for name, column in kind.columns.items():
+            if self._is_missing(kind, sheet, name):
+                self._missing(sheet.origin.place, "column", name, sheet.strangers, _is(column))
+        absent = [name for name in kind.declared_columns() if name not in sheet.columns]
+        self._not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
+
+    def _numbers(self, name: str, kind: type[Table], sheet: Sheet) -> Columns:
+        values, keys = Columns(), [key for key in kind.key_columns() if key in sheet.columns]
+        for label, column in kind.columns.items():
+            if label not in sheet.columns:
+                values |= {} if label in kind.key_columns() else {label: [column.default] * len(sheet)}
+            elif not isinstance(column, Numeric):
+                values[label] = sheet.columns[label]
+            else:
+                try:
+                    about = sheet.columns[label], sheet.delimiter, sheet.units.get(label, "")
+                    values[label] = self._column(sheet, label, self._amounts.reader(name, label, column, *about), keys)
+                except CellError as error:
+                    self.faults.append(f"{sheet.origin.place}, column {label}: {error}")
+                    values[label] = [None] * len(sheet)
+        for label in kind.fuzzy_columns():
+            self.faults += out_of_order(sheet.origin, label, values)
+        return values
+
+    def _table(self, kind: type[Table], sheet: Sheet | None, values: Columns | None) -> Table:
+        """With each row applied to every value of the key columns that were left out."""
+        if sheet is None or values is None:
+            return kind(**dict.fromkeys(kind.columns, ()))
+        absent = {name: self._all(name, key) for name, key in kind.key_columns().items() if name not in values}
+        times, origin = prod(map(len, absent.values())), sheet.origin
+        self._cells += times * len(sheet) * len(kind.declared_columns())
+        cause = f"with a row for every {' and '.join(absent)}, the problem has" if absent else "the problem has"
+        check_cells(origin.place, self._cells, cause)
+        if absent:
+            rows = [row for row in range(len(sheet)) for _ in range(times)]
+            origin, values = origin.taken(rows), {name: [cells[row] for row in rows] for name, cells in values.items()}
+            for index, name in enumerate(absent):
+                values[name] = [names[index] for names in product(*absent.values())] * len(sheet)
+        has_clock = self._amounts.has_clock and any(isinstance(column, Moment) for column in kind.columns.values())
+        return kind(origin, has_clock, **values)
+
+    def _all(self, name: str, key: Name | Period) -> list[Any]:
+        if (names := self._names(name, key)) is None:
+            raise InputError(f"{self.book.source}: the column {name!r} is left out, but no table lists its names")
+        besides = getattr(self._parameters, key.besides) if isinstance(key, Name) and key.besides else None
+        return [each for each in names if each != besides]
+
+    def _not_used(self, place: str, kind: str, names: Iterable[str], *known: Collection[str]) -> None:
+        for name in names:
+            match = next(filter(None, (nearest(tidy(name), each) for each in known)), None)
+            self.unused.append(
+                f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
+            )
 
     def _missing(self, place: str, kind: str, name: str, strangers: Iterable[str], note: str) -> None:
         match = nearest(name, strangers)
         self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
-
-    def _without_totals(self, kind: type[Table], sheet: Sheet) -> Sheet:
-        """Leave out a last row that is called a total and adds up; a firm may be called Total too."""
-        labels = [tidy(sheet.columns[key][-1]) for key in kind.key_columns() if key in sheet.columns]
-        if not (_TOTALS.intersection(labels) and any(map(_adds_up, sheet.columns.values()))):
-            return sheet
-        self._ignored.append(f"{sheet.origin.row(-1)}: a row of totals is not used")
-        origin = Origin(sheet.origin.place, sheet.origin.row_numbers[:-1])
-        return Sheet(origin, {name: cells[:-1] for name, cells in sheet.columns.items()})
-
-    def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
-        strangers = [name for name in sheet.columns if name not in kind.columns]
-        absent = [name for name in kind.columns if name not in sheet.columns]
-        spreadable = [name for name, key in kind.key_columns().items() if self._can_spread(key)]
-        for name in absent:
-            # A misspelt key column must not pass for one that was left out to mean "all".
-            left_out_for_all = name in spreadable and not nearest(name, strangers)
-            if kind.columns[name].default is None and not left_out_for_all:
-                self._missing(sheet.origin.place, "column", name, strangers, _is(kind.columns[name]))
-        self.ignore(sheet.origin.place, "column", strangers, absent)
-
-    def _can_spread(self, key: Name | Period) -> bool:
-        """After a fault, the table that lists the key's names may be the one that could not be read."""
-        return isinstance(key, Period) or key.of in self.listed or bool(key.of and self.faults)
-
-    def _values(self, kind: type[Table], sheet: Sheet) -> Columns:
-        keys = [name for name in kind.key_columns() if name in sheet.columns]
-        values: Columns = {}
-        for name in keys + [name for name in kind.columns if name not in kind.key_columns()]:
-            column = kind.columns[name]
-            read = [] if name in sheet.columns else [column.default] * len(sheet.origin.row_numbers)
-            for row, cell in enumerate(sheet.columns.get(name, ())):
-                try:
-                    read.append(_value(column, cell))
-                except CellError as error:
-                    names = [values[key][row] for key in keys if key in values and values[key][row]]
-                    self.faults.append(f"{sheet.origin.cell(row, name, names)}: {error}")
-                    read.append(None)
-            values[name] = read
-        return values
-
-    def _check_keys(self, kind: type[Table], origin: Origin, values: Columns) -> None:
-        keys = {name: key for name, key in kind.key_columns().items() if name in values}
-        for name, column in kind.columns.items():
-            if name in values and isinstance(column, Name) and column.of in self.listed:
-                known = dict.fromkeys([*self._names(name, column), *filter(None, [self._besides(column)])])
-                keys_there = list(self.listed[column.of].key_columns())
-                self._check_listed(origin, name, values[name], known, name if name in keys_there else keys_there[0])
-            if name in values and isinstance(column, Period) and (last := self._periods()):
-                late = [(row, period) for row, period in enumerate(values[name]) if period and period > last]
-                self.faults += [f"{origin.cell(row, name)}: {at} is past the last period, {last}" for row, at in late]
-        first_row: dict[tuple[str, ...], int] = {}
-        for row in range(len(origin.row_numbers) if kind.key_columns() else 0):
-            names = tuple(values[name][row] for name in keys)
-            if None not in names and first_row.setdefault(names, row) != row:
-                what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
-                what = what or f"every {' and '.join(kind.key_columns())}"
-                earlier = origin.row_numbers[first_row[names]]
-                self.faults.append(f"{origin.row(row)}: duplicate of row {earlier}; both are for {what}")
-
-    def _besides(self, column: Name) -> str | None:
-        return getattr(self.parameters, column.besides) if column.besides else None
-
-    def _periods(self) -> int | None:
-        return getattr(self.parameters, "periods", None)
-
-    def _names(self, name: str, column: Name | Period) -> list[Any]:
-        if isinstance(column, Period):
-            return list(range(1, (self._periods() or 0) + 1))
-        besides = self._besides(column)
-        return [each for each in self.listed[str(column.of)].names_in(name) if each != besides]
-
-    def _check_listed(
-        self, origin: Origin, column: str, names: list[str | None], known: Collection[str], kind: str
-    ) -> None:
-        for row, name in enumerate(names):
-            if name is not None and name not in known:
-                candidates = known if len(self.faults) < _MOST_SUGGESTIONS else ()
-                self.faults.append(f"{origin.cell(row, column)}: {unknown(kind, name, candidates)}")
-
-    def _spread(self, kind: type[Table], origin: Origin, values: Columns) -> tuple[Origin, Columns]:
-        """Apply each row to every value of the key columns that were left out."""
-        absent = {name: self._names(name, key) for name, key in kind.key_columns().items() if name not in values}
-        if not absent:
-            return origin, values
-        combinations = list(product(*absent.values()))
-        spread = {name: [value for value in column for _ in combinations] for name, column in values.items()}
-        for index, name in enumerate(absent):
-            spread[name] = [names[index] for names in combinations] * len(origin.row_numbers)
-        return Origin(origin.place, [number for number in origin.row_numbers for _ in combinations]), spread
-
-
-def _value(column: Column[Any, Any], cell: object) -> Any:
-    if not is_blank(cell):
-        return column.read(cell)
-    if column.default is None:
-        raise CellError("the value is missing")
-    return column.default
-
-
-def _adds_up(cells: list[Any]) -> bool:
-    try:
-        *amounts, total = (0.0 if is_blank(cell) else float(cell) for cell in cells)
-    except (TypeError, ValueError, OverflowError):
-        return False
-    return total != 0 and isclose(sum(amounts), total, rel_tol=1e-6)
 
 
 def _is(column: Column[Any, Any]) -> str:

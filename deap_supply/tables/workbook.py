@@ -1,77 +1,97 @@
-"""Excel workbooks with a sheet for each table."""
+"""Reading Excel workbooks, with a sheet for each table."""
 
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any
+from zipfile import ZipFile
 
 import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from openpyxl.cell.read_only import EMPTY_CELL
 
 from deap_supply.errors import InputError
-from deap_supply.tables.book import Book, Columns, Sheet
+from deap_supply.tables.book import Book
+from deap_supply.tables.columns import Padded, Unreadable, is_blank
+from deap_supply.tables.limits import MOST_UNPACKED_BYTES, check_cells, check_file_size
+from deap_supply.tables.numerals import Percent
+from deap_supply.tables.sheet import WORKBOOK_CELLS, Grid
 
-Grid: TypeAlias = list[tuple[Any, ...]]
-
-_WIDEST_COLUMN = 70
+_FORMULA = re.compile(rb"[<:]f[ >/]")
+_QUOTED = re.compile(r'"[^"]*"|\\.')
+_NOT_WORKED_OUT = Unreadable("the formula has no stored value; open the workbook and save it again")
 
 
 def read_workbook(path: Path) -> Book:
-    with path.open("rb") as file:
+    check_file_size(path)
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # openpyxl remarks on styles and extensions that we never read
+        if file.read(4) == b"\xd0\xcf\x11\xe0":
+            raise InputError(f"{path}: the workbook has a password, or is of the old .xls kind; save it as plain .xlsx")
         try:
-            grids, written = _read_grids(file, stored_values=True), _read_grids(file, stored_values=False)
+            grids = list(_grids(path, file))
+        except InputError:
+            raise
         except Exception as error:  # a damaged file fails in zipfile, the XML parser or openpyxl, each in its own way
             raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from error
-    sheets = [(title, _sheet(f"{path}, sheet {title}", grid, written[title])) for title, grid in grids.items()]
-    return Book.from_sheets(str(path), [(title, sheet) for title, sheet in sheets if sheet.columns])
+    return Book.from_grids(str(path), [(title, grid) for title, grid in grids if grid.rows])
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Columns]) -> None:
-    workbook = openpyxl.Workbook(write_only=True)
-    for name, columns in sheets.items():
-        sheet = workbook.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for index, (label, values) in enumerate(columns.items(), 1):
-            widest = max(len(str(value)) for value in [label, *values])
-            sheet.column_dimensions[get_column_letter(index)].width = min(widest, _WIDEST_COLUMN) + 3
-        header = [WriteOnlyCell(sheet, label) for label in columns]
-        for cell in header:
-            cell.font = Font(bold=True)
-        sheet.append(header)
-        for row in zip(*columns.values(), strict=True):
-            sheet.append([_to_cell(sheet, value) for value in row])
-    workbook.save(path)
+def _grids(path: Path, file: IO[bytes]) -> Iterator[tuple[str, Grid]]:
+    with ZipFile(file) as archive:
+        if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
+            limit = f"the limit is {MOST_UNPACKED_BYTES / 1e6:,.0f} MB"
+            raise InputError(f"{path}: the workbook unpacks to {size / 1e6:,.0f} MB; {limit}")
+        has_formulas = any(_has_formula(archive, name) for name in archive.namelist() if "sheet" in name.lower())
+    with (
+        closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as stored,
+        closing(openpyxl.load_workbook(file, read_only=True) if has_formulas else stored) as written,
+    ):
+        for values, formulas in zip(stored.worksheets, written.worksheets, strict=True):
+            yield values.title, _grid(f"{path}, sheet {values.title}", values, formulas)
 
 
-def _sheet(place: str, grid: Grid, written: Grid) -> Sheet:
-    """A formula that no spreadsheet program has worked out reads as blank, and must not pass for a default."""
-    faults = [
-        f"{place}: the formula in {cell.coordinate} has no stored value; open the workbook and save it again"
-        for stored_row, written_row in zip(grid, written, strict=True)
-        for stored, cell in zip(stored_row, written_row, strict=True)
-        if cell.data_type == "f" and stored.value is None and stored.data_type == "n"  # "" is stored as text
-    ]
-    sheet = Sheet.from_grid(place, ([cell.value for cell in row] for row in grid))
-    return sheet._replace(faults=[*faults, *sheet.faults])
+def _has_formula(archive: ZipFile, name: str) -> bool:
+    with archive.open(name) as part:
+        last = b""
+        while chunk := part.read(1 << 20):
+            if _FORMULA.search(last + chunk):
+                return True
+            last = chunk[-2:]
+    return False
 
 
-def _read_grids(file: Any, stored_values: bool) -> dict[str, Grid]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # openpyxl remarks on styles and extensions that we never read
-        with closing(openpyxl.load_workbook(file, read_only=True, data_only=stored_values)) as workbook:
-            sheets: list[Any] = workbook.worksheets
-            for sheet in sheets:
-                sheet.reset_dimensions()  # some programs state a sheet's size wrongly, which would cut rows off
-            return {sheet.title: list(sheet.iter_rows()) for sheet in sheets}
+def _grid(place: str, values: Any, formulas: Any) -> Grid:
+    """Rows are kept sparse until it is known which columns are used: one stray cell may stand far to the right."""
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs state a sheet's size wrongly, which would cut rows off
+    written = formulas.iter_rows() if formulas is not values else None
+    rows, numbers, cells = list[Any](), [], 0
+    for number, row in enumerate(values.iter_rows(), 1):
+        cells += len(row) or 1
+        check_cells(place, cells)
+        found = {at: _value(cell) for at, cell in enumerate(row) if cell is not EMPTY_CELL and not is_blank(cell.value)}
+        for at, cell in enumerate(next(written) if written else ()):
+            # A formula that no spreadsheet program has worked out reads as blank, and must not pass for a default.
+            if cell.data_type == "f" and at not in found and row[at].data_type == "n":  # "" is stored as text
+                found[at] = _NOT_WORKED_OUT
+        if found:
+            rows.append(found)
+            numbers.append(number)
+    positions = sorted({at for row in rows for at in row})
+    check_cells(place, len(rows) * len(positions))
+    for index, row in enumerate(rows):
+        rows[index] = [row.get(at) for at in positions]
+    return Grid(place, rows, numbers, WORKBOOK_CELLS, positions=positions)
 
 
-def _to_cell(sheet: Any, value: Any) -> object:
-    if not isinstance(value, str | float):
-        return value
-    # Left to itself openpyxl makes "=1+1" a formula, and drops a float's seventeenth digit.
-    cell = WriteOnlyCell(sheet, str(value))
-    cell.data_type = "s" if isinstance(value, str) else "n"
-    return cell
+def _value(cell: Any) -> object:
+    if cell.data_type == "e":
+        return Unreadable(f"the cell shows the error {cell.value}")
+    if cell.data_type != "n" or not cell.has_style:
+        return cell.value
+    form = _QUOTED.sub("", cell.number_format)
+    if "%" in form:
+        return Percent(cell.value)
+    return Padded(cell.value, len(form)) if set(form) == {"0"} and isinstance(cell.value, int) else cell.value

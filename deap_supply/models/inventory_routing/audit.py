@@ -14,7 +14,7 @@ from deap_supply.models.inventory_routing.plan import Plan
 from deap_supply.models.routing.audit import audit_routes
 from deap_supply.models.solution import Solution, Violation, breaks, count_violations
 from deap_supply.tables import Floats
-from deap_supply.tables.book import Columns
+from deap_supply.tables.sheet import Columns
 
 if TYPE_CHECKING:
     from deap_supply.models.inventory_routing.problem import Problem

@@ -12,7 +12,7 @@ from deap_supply.models.planning.data import AXES, Data
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.solution import Solution, Violation, breaks
 from deap_supply.tables import Floats
-from deap_supply.tables.book import Columns
+from deap_supply.tables.sheet import Columns
 
 if TYPE_CHECKING:
     from deap_supply.models.planning.problem import Problem

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from math import inf, nan
+from math import inf, nan, prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.tables import Floats, Table
+from deap_supply.tables.limits import check_cells
 
 if TYPE_CHECKING:
     from deap_supply.models.planning.problem import Problem
@@ -38,6 +39,8 @@ class Data:
             ACCOUNT: _numbered(zip(demand.retailer, demand.customer, strict=True)),
             "period": _numbered(range(1, problem.parameters.periods + 1)),
         }
+        sizes = [prod(self.shape(axes)) for axes in AXES.values()]
+        check_cells(demand.title, sum(sizes), "over all items, sites and periods, a plan has")
         self.listed = {axis: list(names) for axis, names in self.names.items()}
         self.goals = ("manufacturer", *(f"{kind}:{name}" for kind in ("dc", "retailer") for name in self.names[kind]))
         self.retailer_of = np.array([self.names["retailer"][retailer] for retailer, _ in self.names[ACCOUNT]])

@@ -137,6 +137,9 @@ class Problem(problem.Problem):
         """The network and the goals as the kernels take them."""
         return graph_of(self.network, self.levels)
 
+    def prepare(self) -> None:
+        _ = self.levels
+
     def satisfaction(self, values: Mapping[str, float]) -> float:
         """The aggregate for these values of the goals, by their names."""
         return self.levels.aggregate(np.array([values[goal] for goal in self.data.goals]))

@@ -9,6 +9,7 @@ from deap_supply.models.routing.roads import Roads
 from deap_supply.models.solution import Solution, Violation, breaks
 from deap_supply.tables import Floats
 from deap_supply.tables.memory import rows_to_columns
+from deap_supply.tables.numerals import time_of_day
 
 
 class Visit(NamedTuple):
@@ -58,6 +59,9 @@ def audit_routes(roads: Roads, loads: Floats, plan: Any) -> Solution:
         "routes": rows_to_columns(Trip._fields, trips),
         "visits": rows_to_columns(Visit._fields, [next(timetables[int(number)]) for number in visits.route]),
     }
+    if roads.places.has_clock:
+        details["routes"]["back_at"] = list(map(time_of_day, details["routes"]["back"]))
+        details["visits"]["start_at"] = list(map(time_of_day, details["visits"]["start"]))
     figures = {"routes": float(len(trips)), "distance": float(sum(distances))}
     return Solution(plan, {"total_cost": sum(parts.values())}, tuple(violations), parts, figures, details)
 

@@ -3,7 +3,7 @@
 import sys
 from math import inf, nan
 
-from deap_supply.tables import Key, Number, Record, Table, Text, Whole
+from deap_supply.tables import Key, Moment, Number, Record, Table, Text, Whole
 
 ANY_SIZE = sys.float_info.max
 ROUNDINGS = ("none", "nearest", "truncate")
@@ -21,8 +21,8 @@ class Places(Table):
 
     x = Number("a coordinate; needed without `travel`", "distance", default=nan, at_least=-inf)
     y = Number("the other coordinate", "distance", default=nan, at_least=-inf)
-    earliest = Number("the first moment that service may start; at the depot, when routes leave", "time", default=0.0)
-    latest = Number("the last such moment; at the depot, when routes are back", "time", default=inf, at_most=ANY_SIZE)
+    earliest = Moment("the first moment that service may start; at the depot, when routes leave", "time", default=0.0)
+    latest = Moment("the last such moment; at the depot, when routes are back", "time", default=inf, at_most=ANY_SIZE)
     service_time = Number("how long service takes", "time", default=0.0)
 
 

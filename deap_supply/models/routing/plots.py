@@ -10,6 +10,7 @@ from deap_supply.models.routing.roads import Roads
 from deap_supply.models.solution import Solution, breaks
 from deap_supply.report.style import FAINT, MOST_BARS, short_names
 from deap_supply.tables import Floats
+from deap_supply.tables.numerals import time_of_day
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,6 +111,11 @@ def timeline(axes: Axes, problem: Any, solution: Solution) -> None:
         "time; blocks are service, gaps are waiting" + ", grey bars are windows" * bool(windows), fontsize="small"
     )
     axes.use_sticky_edges = False
+    if roads.places.has_clock:
+        from matplotlib.ticker import MultipleLocator
+
+        axes.xaxis.set_major_locator(MultipleLocator(60 * max(1, round(np.ptp(axes.get_xlim()) / 360))))
+        axes.xaxis.set_major_formatter(lambda moment, _: time_of_day(moment))
 
 
 def laid_out(time: Floats) -> Floats:

@@ -16,9 +16,12 @@ from deap_supply.errors import InputError, shown
 from deap_supply.models.routing.genome import routes_in
 from deap_supply.models.routing.plan import Plan
 from deap_supply.models.solution import Solution
-from deap_supply.tables.book import Book, Origin, Sheet
+from deap_supply.tables.book import Book
 from deap_supply.tables.columns import plain
+from deap_supply.tables.limits import read_bytes
 from deap_supply.tables.memory import rows_to_columns
+from deap_supply.tables.sheet import Origin, Sheet
+from deap_supply.tables.text import unicode_text
 
 if TYPE_CHECKING:
     from deap_supply.models.routing.problem import Problem
@@ -29,7 +32,7 @@ _ROUTE = re.compile(r"\s*route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
 
 def read(problem: Problem, path: Path) -> Book:
     roads, rows, line_numbers, seen = problem.roads, list[tuple[Any, ...]](), [], set()
-    for line_number, line in enumerate(path.read_text(encoding="utf-8-sig", errors="replace").splitlines(), 1):
+    for line_number, line in enumerate(_text(path).splitlines(), 1):
         if not (match := _ROUTE.match(line)):
             continue
         place, number = f"{path}, line {line_number}", int(match[1])
@@ -45,6 +48,11 @@ def read(problem: Problem, path: Path) -> Book:
         raise InputError(f"{path}: no line gives a route, as 'Route #1: 3 1 2' does")
     visits = Sheet(Origin(str(path), line_numbers), rows_to_columns(("route", "vehicle", "stop"), rows))
     return Book(str(path), sheets={"visits": visits})
+
+
+def _text(path: Path) -> str:
+    content = read_bytes(path)
+    return unicode_text(content) or content.decode(errors="replace")
 
 
 def write(problem: Problem, solution: Solution, path: Path) -> None:

@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from deap_supply.errors import InputError, shown
-from deap_supply.tables.book import Book, Columns, Entry, Origin, Sheet
+from deap_supply.tables.book import Book, Entry
+from deap_supply.tables.limits import read_bytes
+from deap_supply.tables.sheet import Columns, Origin, Sheet
+from deap_supply.tables.text import unicode_text
 
 _TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "HVRP", "HFVRP", "HFVRPTW", "TSP", "ATSP", "TSPTW")
 _STOP_COLUMNS = {
@@ -52,8 +55,8 @@ def read(path: Path) -> Book:
 def _parsed(path: Path) -> dict[str, Any]:
     from vrplib.parse import parse_solomon, parse_vrplib
 
-    content = path.read_bytes()
-    text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    content = read_bytes(path)
+    text = unicode_text(content) or content.decode(errors="replace")
     # Without the remarks, in which vrplib would take "EOF" or "_SECTION" for markers.
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     lines = [

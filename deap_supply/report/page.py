@@ -1,0 +1,85 @@
+"""A result as one web page that needs no other file."""
+
+from __future__ import annotations
+
+import io
+import shlex
+from base64 import b64encode
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from deap_supply import __version__
+from deap_supply.report import plots
+from deap_supply.report.summary import block, label, summarise_result
+from deap_supply.tables.memory import name_value_columns
+
+if TYPE_CHECKING:
+    from deap_supply.result import Result
+
+_MOST_ROWS = 2_000
+_COMMAND_OPTIONS = {"time_limit", "generations", "population", "bound"}
+
+
+def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
+    problem, best, summary = result.problem, result.best, summarise_result(result, _MOST_ROWS)
+    objectives = [label(name) for name in best.objectives]
+    settings = {"source": problem.source_name, "method": result.method, "seed": str(result.seed)}
+    settings |= asdict(result.settings) if result.settings else {}
+    settings |= {"changed": ", ".join(result.edits) or None}
+    plan_titles = {label(name) for name in best.plan_sheets()}
+    templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template("page.html").render(
+        title=label(problem.model.replace("-", " ")).capitalize(),
+        source=problem.source_name,
+        sizes=label(problem.sizes()),
+        feasible=best.feasible,
+        headline=[fact for fact in summary.facts if fact[0] in (*objectives, "gap")],
+        facts=[fact for fact in summary.facts if fact[0] not in (*objectives, "gap", "feasible")],
+        violations=[each for each in summary.blocks if each.title == "violations"],
+        overview=[each for each in summary.blocks if each.title not in {*plan_titles, "violations"}],
+        tables=[each for each in summary.blocks if each.title in plan_titles],
+        pictures={label(name): _picture(panel) for name, panel in panels.items()},
+        settings=[
+            block(
+                name, name_value_columns({key: value for key, value in values.items() if value is not None}), _MOST_ROWS
+            )
+            for name, values in (("settings", settings), ("parameters", problem.parameters.to_dict()))
+            if values
+        ],
+        repeat=_how_to_repeat(result),
+        is_timed=result.stopped_by in ("time limit", "interrupted"),
+        release=__version__,
+    )
+
+
+def _picture(panel: Callable[[Axes], None]) -> str:
+    """An SVG whose text is text, so that the browser's fonts can show any name."""
+    figure, file = Figure((6.4, 4.8), layout="constrained"), io.BytesIO()
+    plots.draw_panel(figure.add_subplot(), panel)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}), plots.any_letters():
+        figure.savefig(file, format="svg", metadata={"Date": None})
+    return b64encode(file.getvalue()).decode()
+
+
+def _how_to_repeat(result: Result) -> str:
+    """The command, or where no command can say it, the Python."""
+    problem, options = result.problem, dict(result.options)
+    if problem.source_name and not result.edits and result.method != "custom" and options.keys() <= _COMMAND_OPTIONS:
+        words = ["deap-supply", "solve", problem.source_name, "--method", result.method, "--seed", str(result.seed)]
+        words += ["--no-bound"] * (not options.pop("bound", True))
+        words += [word for name, value in options.items() for word in (f"--{name.replace('_', '-')}", str(value))]
+        for flag, values in (("--set", problem.overrides), ("--within", result.limits)):
+            words += [word for name, value in values.items() for word in (flag, f"{name}={value}")]
+        return shlex.join(words)
+    arguments = ["toolbox=toolbox" if result.edits or result.method == "custom" else repr(result.method)]
+    arguments += [
+        f"{name}={'start' if name == 'start' else value}" for name, value in ({"seed": result.seed} | options).items()
+    ]
+    within = ", ".join(f"{name}={limit}" for name, limit in result.limits.items())
+    return f"deap_supply.solve(problem, {', '.join(arguments)})" + f".within({within})" * bool(within)

@@ -188,6 +188,8 @@ SAME = {
     "unnamed names": {"distributors": [[None, *DEPOTS[0][1:]], *DEPOTS[1:]]},
     "row of units": {"distributors": [DEPOTS[0], [None, "pallets", "$"], *DEPOTS[1:]]},
     "numbers as text": {"distributors": [[None if cell is None else f" {cell} " for cell in row] for row in DEPOTS]},
+    "full-width digits": {"inbound": [["unit_cost"], ["\uff10.\uff15"]]},
+    "wrapped header": {"inbound": [["Unit\ncost\n($)"], [0.5]]},
     "1 as a number": {"outbound": [*OUTBOUND[:-1], ["D2", 1.0, 4]]},
     "1 as 1.0": {"outbound": [*OUTBOUND[:-1], ["D2", "1.0", 4]]},
     "decomposed letters": {"outbound": [OUTBOUND[0], ["Ko\u0308ln", "007", 1.5], *OUTBOUND[2:]]},
@@ -330,6 +332,11 @@ def test_parameters_may_lie_in_a_row(load):
     tables = lot_sizing_with("freight_discount", 0.2)
     parameters = turned([row[:2] for row in tables["Parameters"][1:]])
     assert load(tables | {"Parameters": parameters}, {}) == load(tables, {})
+
+
+def test_a_line_break_in_a_name_is_a_space(load):
+    changes = {"manufacturers": [["manufacturer"], ["North \nPlant"]]}
+    assert load(changes).manufacturers.manufacturer == ("North Plant",)
 
 
 def test_a_number_shown_with_zeros_is_that_name(tmp_path):

@@ -135,6 +135,7 @@ def test_ordinary_csv_files_are_read(tmp_path, content):
     [
         (b"site,demand\n\nA,1\nB,many\n", r"sites.csv, row 4 \(B\), column demand, cell B4: 'many' is not a number"),
         (b"site,demand\nA,1,500\n", "sites.csv, cell C2: '500' has no header"),
+        ("site,demand\nSégé Ærø,1\n".encode() + b"B\xa0,2", "line 3: the text is damaged, or mixes encodings"),
         (b"site,demand,Demand\nA,1,2\n", "two columns are named 'demand'"),
         (b'site,demand\n"A,1\n', "not valid CSV"),
         (b"site,demand\n", "sites.csv: the table has no rows"),
@@ -182,7 +183,7 @@ def test_faults_in_the_parameters_table(tmp_path, parameters, message):
         ({"sites": 3}, "table sites: expected a list of rows, but found 3"),
         ({"sites": [["A", 1]]}, "row 1: expected names with values"),
         ({"sites": [SITES[0], {"demand": 1}]}, "row 2, column site: the value is missing"),
-        ({"sites": [{"site": "a\nb", "demand": 1}]}, "control character"),
+        ({"sites": [{"site": "a\x1bb", "demand": 1}]}, "control character"),
         ({"sites": [{"site": 1, "demand": 1}, {"site": "1", "demand": 1}]}, "row 2: duplicate of row 1"),
         ({"lanes": [{"origin": "a", "cost": 1}]}, "row 1, column origin: unknown site 'a'; did you mean 'A'"),
         ({"lanes": [{"orign": "A", "cost": 1}]}, "column 'origin' is missing; is it 'orign'"),

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from deap_supply import __version__
 from deap_supply.report import plots
-from deap_supply.report.summary import block, label, summarise_result
+from deap_supply.report.summary import Block, block, label, summarise_result
+from deap_supply.tables.columns import plain
 from deap_supply.tables.memory import name_value_columns
 
 if TYPE_CHECKING:
@@ -35,20 +36,18 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
     plan_titles = {label(name) for name in best.plan_sheets()}
     templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
     return templates.get_template("page.html").render(
-        title=label(problem.model.replace("-", " ")).capitalize(),
+        title=problem.model.replace("-", " ").capitalize(),
         source=problem.source_name,
-        sizes=label(problem.sizes()),
+        sizes=", ".join(f"{label(name)} ({len(rows):,})" for name, rows in problem.named_tables().items() if len(rows)),
         feasible=best.feasible,
         headline=[fact for fact in summary.facts if fact[0] in (*objectives, "gap")],
         facts=[fact for fact in summary.facts if fact[0] not in (*objectives, "gap", "feasible")],
         violations=[each for each in summary.blocks if each.title == "violations"],
         overview=[each for each in summary.blocks if each.title not in {*plan_titles, "violations"}],
         tables=[each for each in summary.blocks if each.title in plan_titles],
-        pictures={label(name): _picture(panel) for name, panel in panels.items()},
+        pictures={label(name): _picture(panels[name]) for name in sorted(panels, key="convergence".__eq__)},
         settings=[
-            block(
-                name, name_value_columns({key: value for key, value in values.items() if value is not None}), _MOST_ROWS
-            )
+            _exact(name, values)
             for name, values in (("settings", settings), ("parameters", problem.parameters.to_dict()))
             if values
         ],
@@ -56,6 +55,11 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
         is_timed=result.stopped_by in ("time limit", "interrupted"),
         release=__version__,
     )
+
+
+def _exact(title: str, values: Mapping[str, object]) -> Block:
+    texts = {name: str(plain(value)) for name, value in values.items() if value is not None}
+    return block(title, name_value_columns(texts), _MOST_ROWS)
 
 
 def _picture(panel: Callable[[Axes], None]) -> str:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 FIXED = "fixed"
 MOST_ROWS = 20
 _POINTS_SHOWN = 7
+_LEAST_GAP_SHOWN = 1e-5
 
 
 class Block(NamedTuple):
@@ -99,7 +100,7 @@ def summarise_front(front: Front, most: int | None = None) -> Summary:
     if not chosen.feasible:
         return chosen
     rows = sorted({*well_spread(front.points, _POINTS_SHOWN), front.chosen})
-    cells = [[f"{row + 1}", *map(number, front.points[row]), "chosen" * (row == front.chosen)] for row in rows]
+    cells = [[f"{row + 1}", *map(headline, front.points[row]), "chosen" * (row == front.chosen)] for row in rows]
     header = ["plan", *map(label, front.problem.objectives), ""]
     points = Block(f"front: {len(rows)} of {count:,} plans", header, cells, [*[True] * (len(header) - 1), False], 0)
     measures = front.measures()._asdict()
@@ -127,8 +128,12 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
     if result.optimal:
         facts.append(("gap", "0%, proved optimal"))
     elif result.gap is not None:
-        facts.append(("gap", f"at most {number(100 * result.gap, 2)}% of {result.problem.gap_base_name}"))
-    if result.better:
+        facts.append(
+            ("gap", f"at most {number(100 * max(result.gap, _LEAST_GAP_SHOWN), 2)}% of {result.problem.gap_base_name}")
+        )
+    if result.better and headline(result.better.value) == headline(result.best.value):
+        facts.append(("note", "the bound's work found a plan that is a hair better: use --method milp"))
+    elif result.better:
         facts.append(
             ("note", f"the bound's work found a better plan, {headline(result.better.value)}: use --method milp")
         )

@@ -29,6 +29,7 @@ LARGEST = 1e15
 # Stricter than float(), which also takes "nan", "inf" and "1_000".
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LINE_BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 # With the words that Excel writes in some other languages.
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "waar"), True)
@@ -120,8 +121,9 @@ class Text(Column[str, tuple[str, ...]]):
         if isinstance(text, bool) or not isinstance(text, str | int | float):
             raise CellError(f"{shown(cell)} is not text")
         text = str(text).strip().strip(_INVISIBLE).strip()
+        text = text if text.isprintable() else _LINE_BREAK.sub(" ", text)  # as in a cell whose text is wrapped by hand
         if _UNPRINTABLE.search(text):
-            raise CellError(f"{shown(text)} holds a line break or another control character")
+            raise CellError(f"{shown(text)} holds a control character")
         if self.choices and text.lower() not in map(str.lower, self.choices):
             raise CellError(unknown("value", text, self.choices))
         return next((choice for choice in self.choices if choice.lower() == text.lower()), text)

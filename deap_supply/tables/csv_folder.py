@@ -10,7 +10,7 @@ from deap_supply.errors import InputError, shown
 from deap_supply.tables.book import Book
 from deap_supply.tables.limits import check_cells, read_bytes
 from deap_supply.tables.sheet import Columns, Grid
-from deap_supply.tables.text import code_page, delimiter_of, unicode_text
+from deap_supply.tables.text import code_page, delimiter_of, is_mostly_utf8, unicode_text
 
 # A spreadsheet would run such text as a formula. We write an apostrophe before it, and take that off on reading.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
@@ -61,13 +61,13 @@ def _foreign_grid(path: Path, content: bytes, encoding: str) -> Grid:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return Grid(str(path), faults=[f"{path}: this is a workbook under another name; {advice}"])
     try:
-        text = content.decode(encoding)
+        text = content.decode("utf-8" if is_mostly_utf8(content) else encoding)
         example = next(iter(re.findall(r'[^,;\t\r\n"]{0,20}[^\x00-\x7f][^,;\t\r\n"]{0,20}', text[:1_000_000])), "")
         note = f"{path}: not UTF-8, so read as {encoding}, which gives {shown(example)}; if that is wrong, {advice}"
         return _grid(path, text)._replace(notes=[note])
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        return Grid(str(path), faults=[f"{path}, line {line}: the text is in no encoding that we can tell; {advice}"])
+        return Grid(str(path), faults=[f"{path}, line {line}: the text is damaged, or mixes encodings; {advice}"])
     except InputError as error:
         return Grid(str(path), faults=error.faults)
 

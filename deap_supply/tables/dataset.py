@@ -12,6 +12,7 @@ import numpy as np
 
 from deap_supply.errors import InputError
 from deap_supply.tables.book import PARAMETERS, Book
+from deap_supply.tables.columns import Floats
 from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames
 from deap_supply.tables.sheet import Columns
 from deap_supply.tables.table import Frozen, Record, Table
@@ -19,6 +20,12 @@ from deap_supply.tables.validate import Validator
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _rounded(values: Floats) -> bytes:
+    """To 11 digits or so, since a spreadsheet program that saves a file keeps only 15."""
+    mantissas, powers = np.frexp(values)
+    return bytes((np.ldexp(np.round(mantissas * 2.0**36), powers - 36) + 0.0).astype("<f8").tobytes())
 
 
 class Dataset(Frozen):
@@ -93,7 +100,7 @@ class Dataset(Frozen):
                 values = getattr(holder, name) if isinstance(holder, Table) else column.pack([getattr(holder, name)])
                 defaults = column.pack([column.default] * len(values))
                 if isinstance(values, np.ndarray):
-                    values, defaults = ((each + 0.0).astype("<f8").tobytes() for each in (values, defaults))
+                    values, defaults = _rounded(values), _rounded(defaults)
                 if values != defaults:
                     digest.update(f"{table}.{name}".encode())
                     digest.update(values if isinstance(values, bytes) else json.dumps(values).encode())

@@ -16,8 +16,8 @@ from deap_supply.tables.sheet import Columns
 
 _MOST_ROWS = 1_048_575  # Excel's, below a header
 _WIDEST_COLUMN = 90
-_HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="2B6CA3")
-_RIGHT = Alignment(horizontal="right")
+_HEADER_FONT, _HEADER_FILL = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="2B6CA3")
+_RIGHT = Alignment(horizontal="right", indent=1)
 _TEXT = "@"  # so that a name typed in, such as 007 or 1-2, stays as it is
 
 
@@ -39,8 +39,10 @@ def write_workbook(path: Path, sheets: Mapping[str, Columns], guide: Columns | N
 
 def _write_sheet(sheet: Any, columns: Columns, about: Mapping[str, Mapping[str, str]]) -> None:
     is_list = list(columns)[:2] == ["name", "value"]
+    # A summary's values each have their own form.
     forms = [None if is_list else _form(values, about.get(label)) for label, values in columns.items()]
-    sheet.freeze_panes = "A2"
+    forms = ["General"] * len(columns) if sheet.title == PARAMETERS else forms
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     header = []
@@ -50,12 +52,13 @@ def _write_sheet(sheet: Any, columns: Columns, about: Mapping[str, Mapping[str, 
         column.width = min(widest, _WIDEST_COLUMN) + 3
         if form == _TEXT:
             column.number_format = _TEXT
-        header.append(_header(sheet, label, about.get(label), label == "value" or form not in (None, _TEXT)))
+        header.append(_header(sheet, label, about.get(label), label == "value" if is_list else form != _TEXT))
     sheet.append(header)
     for row in zip(*columns.values(), strict=True):
         cells = [_cell(sheet, value, form or _form([value])) for value, form in zip(row, forms, strict=True)]
         if is_list and cells[1] is not None:
             cells[1].alignment = _RIGHT
+            cells[1].number_format = "0.000%" if row[0] == "gap" else cells[1].number_format
         sheet.append(cells)
 
 
@@ -63,7 +66,7 @@ def _header(sheet: Any, label: str, about: Mapping[str, str] | None, is_numeric:
     cell = _cell(sheet, label, _TEXT)
     cell.font, cell.fill = _HEADER_FONT, _HEADER_FILL
     if is_numeric:
-        cell.alignment = _RIGHT
+        cell.alignment = _RIGHT if label == "value" else Alignment(horizontal="right")
     if about:
         facts = [f"{key.capitalize()}: {about[key]}" for key in ("unit", "values", "if blank") if about[key]]
         cell.comment = Comment("\n".join([about["meaning"], *facts]), "deap-supply", height=120, width=320)

@@ -19,6 +19,7 @@ _NUMERAL = re.compile(
     rf"(?P<digits>[0-9.,](?:[0-9.,'’{_SPACE}]{{0,40}}[0-9.,])?)(?P<power>[eE][-+]?[0-9]{{1,3}})?"
     rf"\s*(?P<percent>%)?\s*(?P<after>{_CURRENCY})?(?P<close>[-)]?)"
 )
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # from the full-width digits of East Asian text
 _GAPS = re.compile(f"['’{_SPACE}]")
 _THREE_AFTER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}(?:_[0-9]{3})+|[1-9][0-9]?(?:_[0-9]{2})+_[0-9]{3}")  # the last is Indian
@@ -58,7 +59,7 @@ class Numeral(NamedTuple):
 
 def numeral(text: str) -> Numeral | None:
     text = text.strip()
-    if not (parts := _NUMERAL.fullmatch(text.removeprefix("'"))):
+    if not (parts := _NUMERAL.fullmatch(text.removeprefix("'").translate(_NARROW))):
         return Numeral(text, "0", "") if _ACCOUNTS_ZERO.fullmatch(text) else None
     signs = [sign for sign in parts.group("open", "sign", "inner", "close") if sign and sign not in "+)"]
     if len(signs) > 1 or ("(" in signs) != (parts["close"] == ")"):

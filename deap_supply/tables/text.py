@@ -35,6 +35,12 @@ def unicode_text(content: bytes) -> str | None:
         return None
 
 
+def is_mostly_utf8(content: bytes) -> bool:
+    """Then a code page would spoil every name for the sake of a few stray bytes."""
+    text = content[:1_000_000].decode(errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) > 3 * text.count("\ufffd")
+
+
 def code_page(contents: Iterable[bytes]) -> str:
     """The likeliest Windows code page for texts that belong together."""
     cells = dict.fromkeys(cell for content in contents for cell in _FOREIGN_CELL.findall(content[:5_000_000]))

@@ -26,6 +26,7 @@ Start: TypeAlias = PlanLike | Result | Individual
 
 BOUND_SECONDS = 5.0
 MILP_SECONDS = 60.0
+_BOUND_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
 def solve(
@@ -105,6 +106,15 @@ def _starts(problem: Problem, start: Start | Sequence[Start] | None) -> list[Pla
     return [each for item in start for each in _starts(problem, item)]  # a list, or DEAP's HallOfFame
 
 
+def _check_genes(toolbox: base.Toolbox, starts: list[Plan | Individual]) -> None:
+    """Kernels trust an individual's length."""
+    if lengths := {len(start) for start in starts if isinstance(start, Individual)}:
+        with seeded(0):
+            size = len(toolbox.individual())
+        if others := lengths - {size}:
+            raise InputError(f"start: an individual has {min(others)} genes, but this problem and method need {size}")
+
+
 def _provenance(problem: Problem, method: str | None, toolbox: base.Toolbox) -> Provenance | None:
     provenance: Provenance | None = getattr(toolbox, "provenance", None)
     if provenance and provenance.problem != problem:
@@ -125,6 +135,8 @@ def _evolved(
 ) -> Result:
     edits = provenance.edits(toolbox) if provenance else ()
     own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
+    if provenance and "individual" not in edits:
+        _check_genes(toolbox, starts)
     with seeded(seed), progress_bar(settings, progress) as watch:
         starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
         run = evolve(toolbox, settings, starters, verify_improve=own_objective or "improve" in edits, watch=watch)
@@ -172,14 +184,25 @@ def _bounded(model: Model, result: Result) -> Result:
         return result
     is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
     is_hopeless = proof.stopped_by == INFEASIBLE and not (best.feasible or rival.feasible)
-    return replace(result, bound=proof.bound, better=rival if is_better else None, proved_infeasible=is_hopeless)
+    bound = _sound(problem, proof.bound, best, rival)
+    return replace(result, bound=bound, better=rival if is_better else None, proved_infeasible=is_hopeless)
 
 
 def _programmed(model: Model, problem: Problem, seed: int, seconds: float, starts: list[Plan | Individual]) -> Result:
     assert model.milp is not None
+    if any(isinstance(start, Individual) for start in starts):
+        _check_genes(model.toolbox(problem), starts)
     plans = [start if isinstance(start, Plan) else model.toolbox(problem).decode(start) for start in starts]
     known = best.plan if plans and (best := problem.best_of(plans)).feasible else None
     started = search_clock()
     proof = model.milp(problem, seconds, known)
     seconds = search_clock() - started
-    return Result(problem, MILP, seed, [problem.check(proof.plan)], seconds, proof.stopped_by, bound=proof.bound)
+    found = problem.check(proof.plan)
+    return Result(problem, MILP, seed, [found], seconds, proof.stopped_by, bound=_sound(problem, proof.bound, found))
+
+
+def _sound(problem: Problem, bound: float | None, *audited: Solution) -> float | None:
+    """A bound that a feasible plan beats is a numerical failure, and proves nothing."""
+    values = [solution.value for solution in audited if solution.feasible and bound is not None]
+    is_beaten = any(problem.worse_by(bound or 0.0, value) > _BOUND_SLACK * max(abs(value), 1.0) for value in values)
+    return None if is_beaten else bound

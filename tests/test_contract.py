@@ -233,6 +233,14 @@ def test_a_warm_start_is_never_lost(model, method):
 
 
 @each_method
+def test_an_individual_of_another_problem_is_no_start(model, method):
+    stranger = model.toolbox(generated(model, 1), method).individual()
+    del stranger[-1]
+    with pytest.raises(deap_supply.InputError, match=f"an individual has {len(stranger)} genes"):
+        deap_supply.solve(generated(model, 1), method, start=stranger)
+
+
+@each_method
 def test_an_extra_cost_is_in_the_objective_and_the_parts(model, method):
     problem = example(model)
     toolbox = quick_toolbox(model, problem, method)

@@ -92,7 +92,7 @@ def test_a_fault_deep_in_a_saved_front_names_its_place(result, tmp_path):
     workbook = openpyxl.load_workbook(tmp_path / "front.xlsx")
     workbook["front_visits"]["D30"] = "nobody"
     workbook.save(tmp_path / "front.xlsx")
-    with pytest.raises(InputError, match=r"front_visits.*row 30, column buyer: unknown buyer 'nobody'"):
+    with pytest.raises(InputError, match=r"front_visits.*cell D30: unknown buyer 'nobody'"):
         result.problem.read_plans(tmp_path / "front.xlsx")
 
 

@@ -1,11 +1,12 @@
 import time
+from dataclasses import replace
 
 import pytest
 
 import deap_supply
 from deap_supply import InputError, InputWarning
 from deap_supply.evolution.kernels import search_clock
-from deap_supply.models import lot_sizing
+from deap_supply.models import lot_sizing, registry
 from deap_supply.models.lot_sizing.toolbox import paper
 
 PROBLEM = lot_sizing.example()
@@ -14,7 +15,7 @@ PROBLEM = lot_sizing.example()
 def test_load_takes_overrides_and_tells_the_model_from_the_tables():
     tables = {name: table for name, table in PROBLEM.to_dict().items() if name not in ("model", "format")}
     assert deap_supply.load(tables, truck_capacity=45000) == lot_sizing.example("uncapacitated")
-    with pytest.raises(InputError, match="no model is named"):
+    with pytest.raises(InputError, match="do not tell the model"):
         deap_supply.load({"things": [{"a": 1}]})
 
 
@@ -89,3 +90,12 @@ def test_the_search_clock_stands_still_while_numba_works():
     with global_compiler_lock, global_compiler_lock:
         time.sleep(0.3)
     assert behind() - before > 0.2
+
+
+@pytest.mark.parametrize("method", ["tuned", "milp"])
+def test_a_bound_that_a_plan_beats_is_no_proof(monkeypatch, method):
+    model = registry.find("lot-sizing")
+    wrong = replace(model, milp=lambda *arguments: model.milp(*arguments)._replace(bound=2e6))
+    monkeypatch.setattr(registry, "_registered", {model.name: wrong})
+    result = deap_supply.solve(deap_supply.load("example:lot-sizing"), method, seed=1)
+    assert (result.bound, result.optimal) == (None, False)

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _PANELS_IN_A_ROW = 3
 _BROKEN = "firebrick"
+_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 2}
 
 
 class NotebookFigure(Figure):
@@ -95,11 +96,13 @@ def convergence(axes: Axes, result: Result) -> None:
     lines = list(axes.lines)
     if violation.any():
         right = axes.twinx()
-        lines += right.step(generation, violation, where="post", color=_BROKEN, marker=marker, label="its violation")
+        lines += right.step(
+            generation, violation, where="post", color=_BROKEN, marker=marker, label="violation of the best"
+        )
         right.set_ylabel("violation", color=_BROKEN)
         right.set_ylim(bottom=0)
         right.spines["top"].set_visible(False)
-    axes.legend(handles=lines, frameon=False, fontsize="small")
+    axes.legend(handles=lines, frameon=False, fontsize="small", **(_BELOW if violation.any() else {}))
 
 
 def pareto_front(axes: Axes, front: Front) -> None:

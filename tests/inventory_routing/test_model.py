@@ -240,3 +240,14 @@ def test_each_part_has_operators_of_its_own(name):
         changed |= {part for part, (segment, _) in layout.parts.items() if child[segment] != parent[segment]}
         assert (layout.low <= child).all() and (child <= layout.high).all()
     assert changed == {name}
+
+
+def test_a_limit_on_lead_times_is_met():
+    problem = inventory_routing.example("paper")
+    toolbox = inventory_routing.toolbox(problem)
+    toolbox.decorate(
+        "evaluate", deap_supply.constraint("quick", lambda ind: toolbox.decode(ind).policies.lead_time.max() - 2)
+    )
+    result = deap_supply.solve(problem, toolbox=toolbox, seed=1, population=20, generations=25)
+    assert result.best.feasible
+    assert max(solution.plan.policies.lead_time.max() for solution in result.solutions) <= 2

@@ -165,6 +165,18 @@ def test_the_units_do_not_matter(factor):
     assert result.gap < 1e-3
 
 
+def test_huge_capacities_are_solved_or_ask_for_levels():
+    def roomy(size):
+        lanes = [{"plant": "P", "dc": "D", "capacity": size}]
+        return chain(plant_lanes=lanes, retailer_storage=[{"capacity": size}], plant_shipping=[])
+
+    result = deap_supply.solve(roomy(999_999), seed=1)
+    assert result.bound == pytest.approx(Equations(roomy(999_999)).optimum(), abs=1e-6)
+    assert result.gap < 1e-3
+    with pytest.raises(InputError, match="as when a huge capacity stands for no limit"):
+        deap_supply.solve(roomy(1e11), "milp")
+
+
 def test_with_set_up_costs_evolution_comes_near_the_mixed_integer_optimum():
     problem = planning.generate(items=2, periods=3, plants=2, retailers=2, customers=1, room=3)
     toolbox = planning.toolbox(problem)
@@ -216,7 +228,10 @@ def test_a_triangle_is_the_same_in_every_form(tmp_path):
         ({"dc_prices": [{"period": 1, "price": 9}]}, "dc_prices: there is no price for A, D, R, period 2"),
         ({"transfer_prices": [{"period": 2, "price": 9}]}, "transfer_prices: there is no price for A, period 1"),
         ({"goals": [{"goal": "dc:X", "best": 1}]}, "unknown goal 'dc:X'; did you mean 'dc:D'?"),
-        ({"goals": [{"goal": "retailer:R", "best": 40}]}, "column best: best is 40 and worst 20, but backorders"),
+        (
+            {"goals": [{"goal": "retailer:R", "best": 40}]},
+            "column best: best is 40 and the worst of any plan is 20, but",
+        ),
         ({"plant_storage": [], "plant_shipping": []}, "the goal 'manufacturer' has no worst value"),
     ],
 )
@@ -229,6 +244,7 @@ def test_bad_input_names_its_place(changes, message):
     ("changes", "short", "cause"),
     [
         ({"dc_lanes": [{"dc": "D", "retailer": "R", "capacity": 17}]}, 6, "the lane [D, R] in periods 1 2"),
+        ({"plant_lanes": [{"plant": "P", "dc": "D", "capacity": 0}]}, 40, "the lane [P, D] in periods 1 2"),
         ({"plant_shipping": [{"due": 27}]}, 4, "the due date of [A, P, D] in periods 1 2"),
         ({"dc_lanes": [{"dc": "D", "retailer": "R", "period": 2}]}, 10, "the capacity for [A, D, period 1]"),
         ({"dc_lanes": [{"dc": "D", "retailer": "R", "capacity": 0}]}, 40, "no lane reaches R"),

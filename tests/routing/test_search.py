@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import deap_supply
 from deap_supply import InputError
-from deap_supply.models import routing
+from deap_supply.models import registry, routing
 from deap_supply.models.routing import genome, moves, operators, ruin, tours
 from deap_supply.models.routing.genome import Route
 from deap_supply.models.routing.leg_flows import by_leg_flows
@@ -194,3 +194,22 @@ def test_a_problem_too_large_for_the_milp_has_routes_and_no_bound():
     result = deap_supply.solve(routing.generate(300, seed=1), "milp", time_limit=1)
     assert (result.bound, result.best.feasible) == (None, True)
     assert result.stopped_by.startswith("too large")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_slight_overload_does_not_outweigh_a_dear_vehicle(seed):
+    stops = [{"stop": "depot", "x": 0, "y": 0}, {"stop": "a", "x": 3, "y": 4, "demand": 1001}]
+    vehicles = [{"vehicle": "van", "capacity": 1000}, {"vehicle": "truck", "unit_cost": 2.5, "fixed_cost": 10_000}]
+    best = deap_supply.solve(deap_supply.load({"stops": stops, "vehicles": vehicles}), seed=seed, bound=False).best
+    assert (best.feasible, best.value) == (True, 10_025)
+
+
+@pytest.mark.parametrize(
+    ("model", "method"), [("routing", "tuned"), ("routing", "basic"), ("inventory-routing", "tuned")]
+)
+def test_an_operator_that_spoils_the_permutation_is_told(model, method):
+    problem = deap_supply.load(f"example:{model}")
+    toolbox = registry.find(model).toolbox(problem, method)
+    toolbox.register("mate", tools.cxUniform, indpb=0.5)
+    with pytest.raises(deap_supply.InputError, match="must be a permutation"):
+        deap_supply.solve(problem, toolbox=toolbox, seed=1, generations=5, population=10)

@@ -63,7 +63,10 @@ class Layout:
         return self.problem.network._replace(demand=np.append(self.problem.chain.space @ batches, 0.0))
 
     def routes_in(self, genes: Floats) -> list[tours.Route]:
-        return tours.routes_of(self.problem.network, genes[self.routes].astype(np.int64))
+        return tours.routes_of(self.problem.network, self.order_in(genes))
+
+    def order_in(self, genes: Floats) -> tours.Genes:
+        return tours.order_of(self.problem.network, genes[self.routes])
 
 
 def decode(layout: Layout, individual: Chromosome) -> Plan:

@@ -8,11 +8,11 @@ from deap import tools
 from deap_supply.evolution import genes_of
 from deap_supply.evolution.scoring import TOLERANCE
 from deap_supply.models.inventory_routing.batches import Room, room_for, set_batches, shrink_to_fit
-from deap_supply.models.inventory_routing.chain import stock_objectives
+from deap_supply.models.inventory_routing.chain import Chain, stock_objectives
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
 from deap_supply.models.inventory_routing.search import cheapen
 from deap_supply.models.routing import rework
-from deap_supply.models.routing.genome import COST, LATENESS, OVERTIME, Genes, genes_for, measure
+from deap_supply.models.routing.genome import COST, LATENESS, OVERTIME, Genes, genes_for, measure, order_of
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.operators import exchange_routes
 from deap_supply.tables import Floats
@@ -21,13 +21,13 @@ from deap_supply.tables import Floats
 def cost_and_shortage(layout: Layout, individual: Chromosome) -> tuple[float, float]:
     problem, genes = layout.problem, genes_of(individual)
     cost, shortage = stock_objectives(problem.chain[:], genes)
-    driving = measure(problem.network[:], genes[layout.routes].astype(np.int64))[COST]
+    driving = measure(problem.network[:], layout.order_in(genes))[COST]
     return cost + problem.parameters.deliveries_per_year * driving, shortage
 
 
 def route_excess(layout: Layout, limit: int, individual: Chromosome) -> float:
     genes = genes_of(individual)
-    return measure(layout.loaded(genes[layout.batches])[:], genes[layout.routes].astype(np.int64))[limit]
+    return measure(layout.loaded(genes[layout.batches])[:], layout.order_in(genes))[limit]
 
 
 def storage_excess(layout: Layout, individual: Chromosome) -> float:
@@ -46,9 +46,7 @@ def vendor_excess(layout: Layout, individual: Chromosome) -> float:
 
 def random_genes(layout: Layout) -> Floats:
     """Numbers drawn evenly, and routes by cheapest insertion."""
-    genes = _with_routes(layout, layout.random_numbers())
-    _mend_routes(layout, genes)
-    return genes
+    return _with_routes(layout, layout.random_numbers())
 
 
 def spread_genes(layout: Layout) -> Floats:
@@ -62,7 +60,7 @@ def spread_genes(layout: Layout) -> Floats:
 def _with_routes(layout: Layout, genes: Floats) -> Floats:
     network = _loaded_to_fit(layout, genes[layout.batches], random.uniform(0.5, 1.0))
     genes[layout.routes] = genes_for(network, rework.completed(network, []))
-    shrink_to_fit(layout.problem.chain, _room(layout, genes), genes)
+    _mend_routes(layout, genes)
     return genes
 
 
@@ -74,11 +72,11 @@ def mend(layout: Layout, individual: Chromosome) -> None:
 
 def _mend_routes(layout: Layout, genes: Floats) -> None:
     """A late route's stops go back where they cost least. If some are still late, a few steps of search follow."""
-    if _is_late(layout.problem.network, genes[layout.routes]):
+    if _is_late(layout.problem.network, layout.order_in(genes)):
         network, routes = _loaded_to_fit(layout, genes[layout.batches], 0.9), layout.routes_in(genes)
         on_time = [route for route in routes if not _is_late(network, genes_for(network, [route]))]
         genes[layout.routes] = genes_for(network, rework.completed(network, on_time))
-    if _is_late(layout.problem.network, genes[layout.routes]):
+    if _is_late(layout.problem.network, layout.order_in(genes)):
         _anneal(layout, genes, 0.05)
     shrink_to_fit(layout.problem.chain, _room(layout, genes), genes)
 
@@ -90,7 +88,7 @@ def share_routes(network: Network, one: list[int], other: list[int]) -> tuple[li
         return exchange_routes(network, one, other)
     if draw < 0.3:  # where capacity binds, the dearer routes may be the ones with room
         return other, one
-    totals = [measure(network[:], np.array(order, dtype=np.int64)) for order in (one, other)]
+    totals = [measure(network[:], order_of(network, order)) for order in (one, other)]
     first, second = ((total[LATENESS] + total[OVERTIME], total[COST]) for total in totals)
     return (one, one) if first < second else (other, other)
 
@@ -105,6 +103,14 @@ def step_each(genes: list[float], share: float, indpb: float) -> tuple[list[floa
     return (tools.mutGaussian(genes, 0, [1 + share * random.random() * gene for gene in genes], indpb)[0],)
 
 
+def cap_or_step(genes: list[float], sigma: float, indpb: float) -> tuple[list[float]]:
+    """`mutGaussian`, or half the time one cap on all the genes: a limit on the longest needs them all to move."""
+    if random.random() < 0.5:
+        return (tools.mutGaussian(genes, 0, sigma, indpb)[0],)
+    cap = random.uniform(0, max(genes))
+    return ([min(gene, cap) for gene in genes],)
+
+
 def shift_together(genes: list[float], sigma: float) -> tuple[list[float]]:
     """One Gaussian step for all the genes. Only the worst buyer's shortage counts, so service must move as a whole."""
     (step,) = tools.mutGaussian([0.0], 0, sigma * random.random(), indpb=1)[0]
@@ -114,22 +120,29 @@ def shift_together(genes: list[float], sigma: float) -> tuple[list[float]]:
 def improve(layout: Layout, individual: Chromosome, effort: float = 1.0) -> tuple[Chromosome]:
     """Lower the cost at the individual's own shortage, or at the floor. Now and then, anneal its routes first.
 
-    Sometimes the batches or the shipments are held, so that a user's cost or constraint on them can prevail.
+    Sometimes the batches, shipments or lead times are held, so that a user's cost or constraint on them can prevail.
     """
     problem, genes = layout.problem, genes_of(individual)
     shortage = max(stock_objectives(problem.chain[:], genes)[1], problem.parameters.shortage_floor)
     if random.random() < min(0.12, max(0.04, 6 / len(problem.chain.room))):
         _anneal(layout, genes, effort)
-    elif _is_late(problem.network, genes[layout.routes]):
+    elif _is_late(problem.network, layout.order_in(genes)):
         _anneal(layout, genes, effort / 10)
     rounds, free_shipments = random.choices([(8, True), (8, False), (0, False)], [3, 1, 1])[0]
-    cheapen(problem.chain, _room(layout, genes), genes, np.zeros(problem.roads.depot), shortage, rounds, free_shipments)
+    chain = _without_longer_lead_times(layout, genes) if random.random() < 0.15 else problem.chain
+    cheapen(chain, _room(layout, genes), genes, np.zeros(problem.roads.depot), shortage, rounds, free_shipments)
     return (individual,)
+
+
+def _without_longer_lead_times(layout: Layout, genes: Floats) -> Chain:
+    purchases = layout.problem.chain.purchases.copy()
+    purchases["longest"] = genes[layout.lead_times].clip(1, purchases["longest"])
+    return layout.problem.chain._replace(purchases=purchases)
 
 
 def _anneal(layout: Layout, genes: Floats, effort: float) -> None:
     """For loads a little off the present ones: where capacity binds, that finds cheaper routes or roomier ones."""
-    was_late = _is_late(layout.problem.network, genes[layout.routes])
+    was_late = _is_late(layout.problem.network, layout.order_in(genes))
     batches = genes[layout.batches] * random.lognormvariate(0, 0.1)
     network = _loaded_to_fit(layout, batches, random.random() if was_late else 1 - random.random() ** 2 / 10)
     order = genes_for(network, rework.annealed(network, layout.routes_in(genes), effort))
@@ -153,6 +166,6 @@ def _room(layout: Layout, genes: Floats) -> Room:
     return room_for(chain, space, np.append(chain.room, capacity[[kind for kind, _ in routes]]))
 
 
-def _is_late(network: Network, order: Floats | Genes) -> bool:
-    totals = measure(network[:], order.astype(np.int64))
+def _is_late(network: Network, order: Genes) -> bool:
+    totals = measure(network[:], order)
     return totals[LATENESS] + totals[OVERTIME] > 0

@@ -56,7 +56,7 @@ def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     toolbox.register("mate_routes", operators.share_routes, network)
     toolbox.register("mutate_batches", operators.scale_each, sigma=0.4, indpb=0.6)
     toolbox.register("mutate_shipments", operators.step_each, share=0.15, indpb=0.5)
-    toolbox.register("mutate_lead_times", tools.mutGaussian, mu=0, sigma=2, indpb=0.1)
+    toolbox.register("mutate_lead_times", operators.cap_or_step, sigma=2, indpb=0.1)
     toolbox.register("mutate_safety_factors", operators.shift_together, sigma=0.6)
     toolbox.register("mutate_routes", shake, network)
     for name in ("mate", "mutate"):

@@ -29,7 +29,10 @@ def audit(problem: Problem, plan: Plan) -> Solution:
         "retailer": (sent.sum(axis=1) - _by_retailer(data, delivered)).cumsum(axis=-1),
     }
     backorders = (data.demand - delivered).cumsum(axis=-1)
-    violations += [*_stock_violations(data, stocks, backorders), *_lane_violations(data, made, shipped, sent)]
+    violations += [
+        *_stock_violations(data, stocks, backorders, levels.stretch),
+        *_lane_violations(data, made, shipped, sent),
+    ]
 
     # A stock or a backorder below 0 is a violation, and must not earn anything.
     stocks, backorders = {site: _positive(data, stock) for site, stock in stocks.items()}, _positive(data, backorders)
@@ -87,8 +90,8 @@ def _by_retailer(data: Data, by_account: Floats) -> Floats:
     return totals
 
 
-def _stock_violations(data: Data, stocks: dict[str, Floats], backorders: Floats) -> Iterator[Violation]:
-    zero = 1e-6 * data.demand.sum()  # as a limit, this lets pass no more than the errors of floats
+def _stock_violations(data: Data, stocks: dict[str, Floats], backorders: Floats, stretch: float) -> Iterator[Violation]:
+    zero = 1e-6 * data.demand.sum() * stretch  # as a limit, this lets pass no more than the errors of floats
     for (site, stock), room in zip(stocks.items(), (data.plant_room, data.dc_room, data.retailer_room), strict=True):
         yield from _beyond(data, f"{site} stock at least 0", ("item", site, "period"), -stock, zero)
         yield from _beyond(data, f"{site} storage", ("item", site, "period"), stock - room, room.clip(zero))

@@ -69,16 +69,19 @@ def _unmet(problem: Problem) -> Iterator[str]:
     short = sorted(np.argwhere(by_retailer > _SLACK * unmet.sum()).tolist(), key=lambda at: -by_retailer[tuple(at)])
     shortfalls = [f"{_amount(by_retailer[tuple(at)])} of {data.where(('item', 'retailer'), at)}" for at in short]
     yield "a plan that delivers the most lacks " + listed([text.replace(", ", " at ") for text in shortfalls])
-    yield from _bottlenecks(problem, answer)
+    yield from list(_bottlenecks(problem, answer)) or ["no lanes are open in time to bring those from a plant"]
 
 
 def _bottlenecks(problem: Problem, answer: Any) -> Iterator[str]:
     """The limits that have a price in the LP: more of any of them would deliver more."""
     data, network = problem.data, problem.network
     binds = np.append(answer.ineqlin.marginals < -1e-9, False)
+    # A capacity of 0 closes its arcs, and then they carry the price.
+    is_wanted = np.append(np.minimum(answer.upper.marginals, answer.lower.marginals) < -1e-9, False)
+    closed = {f"{site}_lanes": is_wanted[network.arc_of[f"{site}_shipments"]].any(axis=0) for site in ("plant", "dc")}
     for name, (what, axes) in _LIMITS.items():
         periods: dict[str, list[str]] = {}
-        for *place, period in np.argwhere(binds[network.row_of[name]]):
+        for *place, period in np.argwhere(binds[network.row_of[name]] | closed.get(name, False)):
             periods.setdefault(data.where(axes[:-1], place), []).append(str(period + 1))
         if periods:
             limits = [f"[{place}] in period{'s' * (len(at) > 1)} {' '.join(at)}" for place, at in periods.items()]

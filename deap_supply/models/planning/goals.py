@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.errors import InputError, shown
+from deap_supply.errors import InputError
 from deap_supply.models.planning.lp import least
 from deap_supply.tables import Floats
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from deap_supply.models.planning.problem import Problem
 
 _UNBOUNDED = 3
+_MOST_STRETCH = 100_000  # past this, the demand is lost in the LP's tolerances
 _SAME = 1e-9  # levels this near, relative to their size, differ only by the LP's errors
 
 
@@ -28,6 +29,7 @@ class Levels(NamedTuple):
     weights: Floats
     compensation: float
     can_pass: NDArray[np.bool_]  # whether the best level is the user's, which a plan may pass
+    stretch: float  # how many times all demand it takes to go from one level to the other, if more than once
 
     def met(self, values: Floats) -> Floats:
         """μ = min(1, (value − worst) / (best − worst)), and 1 where the two levels are equal."""
@@ -51,13 +53,27 @@ def levels_of(problem: Problem) -> Levels:
             levels[goal] = _extreme(problem, int(goal), toward[goal])
     if faults := [*_unbounded(problem, "best", best), *_unbounded(problem, "worst", worst)]:
         raise InputError(*faults)
-    noise = _SAME * np.maximum(abs(best), problem.network.unit * abs(problem.network.goals).max(axis=1).toarray())
+    per_unit = abs(problem.network.goals).max(axis=1).toarray()
+    noise = _SAME * np.maximum(abs(best), problem.network.unit * per_unit)
     if reversed_ := np.flatnonzero(sense * (best - worst) < -noise).tolist():
         raise InputError(*(_reversed(problem, rows[goal], best[goal], worst[goal]) for goal in reversed_))
     slope = np.divide(1.0, best - worst, out=np.zeros(len(best)), where=abs(best - worst) > noise)
+    spans = np.divide(abs(best - worst), per_unit, out=np.zeros(len(best)), where=per_unit > 0)
+    stretches = spans / max(data.demand.sum(), problem.network.unit)
+    if faults := [_too_far(problem, int(goal), best, worst) for goal in np.flatnonzero(stretches > _MOST_STRETCH)]:
+        raise InputError(*faults)
     sizes = [1, len(data.names["dc"]), len(data.names["retailer"])]
     weights = np.repeat(np.array([given.manufacturer_weight, given.dc_weight, given.retailer_weight]) / sizes, sizes)
-    return Levels(best, worst, np.where(slope, -worst * slope, 1.0), slope, weights, given.compensation, can_pass)
+    return Levels(
+        best,
+        worst,
+        np.where(slope, -worst * slope, 1.0),
+        slope,
+        weights,
+        given.compensation,
+        can_pass,
+        max(1.0, stretches.max()),
+    )
 
 
 def _extreme(problem: Problem, goal: int, toward: float) -> float:
@@ -69,7 +85,7 @@ def _extreme(problem: Problem, goal: int, toward: float) -> float:
 
 
 def _unbounded(problem: Problem, level: str, values: Floats) -> list[str]:
-    source = problem.source.name if problem.source else "the problem"
+    source = problem.source_name or "the problem"
     return [
         f"{source}: the goal {goal!r} has no {level} value, since some storage or lane has no limit; "
         f"give its {level} in the table goals, or set capacities"
@@ -78,8 +94,19 @@ def _unbounded(problem: Problem, level: str, values: Floats) -> list[str]:
     ]
 
 
+def _too_far(problem: Problem, goal: int, best: Floats, worst: Floats) -> str:
+    return (
+        f"{problem.source_name or 'the problem'}: the levels of {problem.data.goals[goal]!r}, {worst[goal]:.3g} "
+        f"to {best[goal]:.3g}, take over {_MOST_STRETCH:,} times all demand, as when a huge capacity stands for no "
+        "limit; give its best and worst in the table goals, or set true capacities"
+    )
+
+
 def _reversed(problem: Problem, row: int, best: float, worst: float) -> str:
     rule = "backorders are best when few" if best > worst else "a profit is best when high"
-    return (
-        f"{problem.goals.place(row, 'best')}: best is {shown(float(best))} and worst {shown(float(worst))}, but {rule}"
-    )
+    given = [name for name in ("best", "worst") if not np.isnan(getattr(problem.goals, name)[row])]
+    levels = [
+        f"{name if name in given else f'the {name} of any plan'} is {level:,.10g}"
+        for name, level in (("best", best), ("worst", worst))
+    ]
+    return f"{problem.goals.place(row, given[0])}: {' and '.join(levels)}, but {rule}"

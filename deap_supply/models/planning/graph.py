@@ -46,6 +46,7 @@ def graph_of(network: Network, levels: Levels) -> Graph:
     from scipy.sparse import diags_array, vstack
 
     met, goals, total = diags_array(levels.slope) @ network.goals, len(levels.slope), float(network.demand.sum())
+    total, unit = levels.stretch * max(total, network.unit), levels.stretch * network.unit
     worth = (1 - levels.compensation) * levels.weights
     arcs = np.zeros(len(network.tail), ARC)
     arcs["tail"], arcs["head"], arcs["capacity"] = network.tail, network.head, network.capacity
@@ -57,11 +58,12 @@ def graph_of(network: Network, levels: Levels) -> Graph:
 
     # All prices are scaled to the data, so that the search does not depend on its units.
     losses = abs((worth + levels.compensation / goals) @ met)
+    losses = losses[losses < 100 / total] if levels.stretch > 10 else losses  # without the backorders'
     typical_loss = float(np.median(losses[losses > 0])) if losses.any() else 1.0
     steepness = abs(met).max(axis=1).toarray() * total
     largest = abs(network.uses).max(axis=1).toarray() if len(network.limits) else np.zeros(0)
     largest[largest == 0] = 1.0
-    reach = network.limits.clip(0.1 * network.unit * largest, (total + network.unit) * largest)
+    reach = network.limits.clip(0.1 * network.unit * largest, total * largest)
     rows = np.zeros(matrix.shape[0], ROW)
     rows["limit"] = np.r_[levels.base, 1 - levels.base, network.limits]
     rows["ceiling"] = np.r_[np.full(goals, np.inf), worth * levels.can_pass, np.full(len(largest), np.inf)]
@@ -76,8 +78,8 @@ def graph_of(network: Network, levels: Levels) -> Graph:
         rows=rows,
         goals=goals,
         compensation=levels.compensation,
-        inertia=0.03 * typical_loss / network.unit,
-        noise=1e-14 * (total or 1.0),
+        inertia=0.03 * typical_loss / unit,
+        noise=1e-14 * total,
     )
 
 

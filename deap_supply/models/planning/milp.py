@@ -17,7 +17,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None) -> Proof:
     network, levels = problem.network, problem.levels
     size, goals, unit = len(network.capacity), len(levels.best), network.unit
     # In these units a goal moves by about 1 for each unit of flow, so that HiGHS's tolerances fit.
-    scale = max(1.0, network.demand.sum() / unit)
+    scale = max(1.0, network.demand.sum() / unit) * levels.stretch
     rows = [
         [network.balance()[1:], None, None],
         [network.uses, None, None],

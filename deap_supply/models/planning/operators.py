@@ -30,7 +30,7 @@ class Planner:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.size, self.rents = problem, problem.network.decisions, len(problem.graph.rows)
         self.runs = problem.network.arc_of["production"].size  # the first genes
-        self.largest = 1e6 * (problem.network.demand.sum() + problem.network.unit)
+        self.largest = 100 * problem.levels.stretch * (problem.network.demand.sum() + problem.network.unit)
         self.open = np.full(self.size, np.inf)
         self.anchor = np.zeros(self.size)
         if self.relieve(self.anchor, self.open, rounds=10) != FEASIBLE:

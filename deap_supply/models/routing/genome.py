@@ -11,8 +11,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from deap_supply.errors import InputError
 from deap_supply.evolution import Individual
 from deap_supply.evolution.kernels import lean_kernel
 from deap_supply.evolution.scoring import TOLERANCE
@@ -43,6 +44,26 @@ class Route(NamedTuple):
 def random_order(network: Network) -> list[int]:
     size = len(network.neighbours) + len(network.fleet)
     return random.sample(range(size), size)
+
+
+def order_of(network: Network, genes: ArrayLike) -> Genes:
+    """The genes as whole numbers, checked: the kernels would run wild on any that are no permutation."""
+    order, size = np.asarray(genes).astype(np.int64), len(network.neighbours) + len(network.fleet)
+    if not _is_permutation(order, np.zeros(size, dtype=bool)):
+        raise InputError(
+            f"the genes of the routes must be a permutation of 0 to {size - 1}; "
+            "use operators that keep one, such as cxOrdered, cxPartialyMatched and mutShuffleIndexes"
+        )
+    return order
+
+
+@lean_kernel
+def _is_permutation(order: Genes, seen: NDArray[np.bool_]) -> bool:
+    for gene in order:
+        if not 0 <= gene < len(seen) or seen[gene]:
+            return False
+        seen[gene] = True
+    return len(order) == len(seen)
 
 
 def routes_of(network: Network, genes: Genes) -> list[Route]:

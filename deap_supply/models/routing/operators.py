@@ -4,8 +4,6 @@ import random
 from collections.abc import MutableSequence, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
-
 from deap_supply.evolution.variation import overwrite
 from deap_supply.models.routing import genome, rework
 from deap_supply.models.routing.genome import Genes, Route, Tour
@@ -33,15 +31,15 @@ def genes_of_visits(network: Network, roads: Roads, visits: RouteColumns) -> Gen
 
 
 def total_cost(problem: Problem, individual: Tour) -> tuple[float]:
-    return (genome.measure(problem.network[:], _whole(individual))[genome.COST],)
+    return (genome.measure(problem.network[:], genome.order_of(problem.network, individual))[genome.COST],)
 
 
 def excess(problem: Problem, limit: int, individual: Tour) -> float:
-    return genome.measure(problem.network[:], _whole(individual))[limit]
+    return genome.measure(problem.network[:], genome.order_of(problem.network, individual))[limit]
 
 
 def routes_of(network: Network, genes: Sequence[float]) -> list[Route]:
-    return genome.routes_of(network, _whole(genes))
+    return genome.routes_of(network, genome.order_of(network, genes))
 
 
 def cheapest_insertion(network: Network) -> Genes:
@@ -69,10 +67,6 @@ def improve(network: Network, genes: Order, effort: float = 1.0) -> tuple[Order]
     """Local search. `effort` scales its number of steps."""
     _write(network, genes, rework.annealed(network, routes_of(network, genes), effort))
     return (genes,)
-
-
-def _whole(genes: Sequence[float]) -> Genes:
-    return np.asarray(genes, dtype=np.int64)
 
 
 def _write(network: Network, genes: MutableSequence[Any], routes: Sequence[Route]) -> None:

@@ -59,6 +59,11 @@ def route_map(axes: Axes, problem: Any, solution: Solution) -> None:
         axes.plot([], [], dashes, color="black", linewidth=1.2, label=f" {name}")  # a leading "_" would hide it
     if late := [roads.number_of[stop] for stop in _late_stops(roads, solution)]:
         axes.plot(*points[late].T, "x", color=_LATE, markersize=8, label=" late")
+    trips = solution.details["routes"]
+    full = zip(trips["route"], trips["load"], trips["capacity"], strict=True)
+    overloaded = {number for number, load, capacity in full if breaks(load - capacity, capacity)}
+    if stops := [roads.number_of[stop] for route in routes if route.number in overloaded for stop in route.stops]:
+        axes.plot(*points[stops].T, "o", color=_LATE, fillstyle="none", markersize=9, label=" overloaded route")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False, fontsize="small", loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
     axes.set(title="Routes" if has_map else "Routes, laid out by travel time")

@@ -9,7 +9,7 @@ import numpy as np
 
 from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.routing.genome import Genes, Route, free_vehicles
+from deap_supply.models.routing.genome import OVERLOAD, Genes, Route, free_vehicles, genes_for, measure
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search import search
 from deap_supply.models.routing.tours import new_tours
@@ -46,7 +46,10 @@ def annealed(network: Network, routes: Sequence[Route], effort: float) -> list[R
         # Very long routes make a region large and each step slow, so it gets fewer.
         steps = int(steps_a_stop * min(len(stops), 2 * _REGION**2 / len(stops)))
         heat = _HOTTEST * (_COOLEST_START / _HOTTEST) ** random.random()
-        regions[index] = _searched(network, region, stops, free, steps, heat, _BLINK)
+        # A slight overload may save a large fixed cost, which prices that rise step by step would not overtake.
+        is_broken = any(measure(network[:], genes_for(network, region))[OVERLOAD:])
+        zeal = 10 ** random.uniform(0, 7) if is_broken and random.random() < 0.5 else 1.0
+        regions[index] = _searched(network, region, stops, free, steps, heat, _BLINK, zeal)
     return [route for region in regions for route in region]
 
 
@@ -67,15 +70,22 @@ def _regions(network: Network, routes: Sequence[Route]) -> list[list[Route]]:
 
 
 def _searched(
-    network: Network, routes: Sequence[Route], stops: Genes, free: Genes, steps: int, heat: float, blink: float
+    network: Network,
+    routes: Sequence[Route],
+    stops: Genes,
+    free: Genes,
+    steps: int,
+    heat: float,
+    blink: float,
+    zeal: float = 1.0,
 ) -> list[Route]:
-    """`free` are the vehicles that the routes may add to their own, and `heat` is in typical costs of a leg."""
+    """`free` are vehicles that the routes may add, `heat` is in typical costs of a leg, and `zeal` raises prices."""
     listing = np.array([gene for kind, visited in routes for gene in (-1 - kind, *visited)], dtype=np.int64)
     tours = new_tours(network, free + np.bincount([kind for kind, _ in routes], minlength=len(free)))
     near = network.neighbours[stops, min(5, network.neighbours.shape[1] - 1)]
     leg = float(network.distance[stops, near].mean() * network.kinds["unit_cost"].mean()) or 1.0
     per_load, per_time = leg / (network.demand[stops].mean() or 1.0), leg / (network.time[stops, near].mean() or 1.0)
-    dear = 3 if heat < inf else 300  # without annealing to mend them, violations must be a last resort
+    dear = 3 * zeal if heat < inf else 300  # without annealing to mend them, violations must be a last resort
     tours.prices[0] = 3 * dear * per_load, dear * per_time, dear * per_time
     answer = np.empty(2 * len(stops), np.int64)
     length = search(network, tours, listing, stops, answer, steps, heat * leg, _COLD * leg, blink, kernel_seed())

@@ -10,8 +10,25 @@ if TYPE_CHECKING:
     from deap_supply.reloading import load_result
     from deap_supply.result import Result
     from deap_supply.solving import solve
+    from deap_supply.study.comparing import compare, sweep
+    from deap_supply.study.study import Study, load_study
+    from deap_supply.study.tuning import tune
 
-__all__ = ["InputError", "InputWarning", "Result", "constraint", "extra_cost", "load", "load_result", "solve"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Study",
+    "compare",
+    "constraint",
+    "extra_cost",
+    "load",
+    "load_result",
+    "load_study",
+    "solve",
+    "sweep",
+    "tune",
+]
 __version__ = "0.1.0"
 
 # Each name is imported at its first use, so that `deap-supply --help` starts at once.
@@ -24,6 +41,11 @@ _HOMES = {
     "load": "loading",
     "load_result": "reloading",
     "solve": "solving",
+    "compare": "study.comparing",
+    "sweep": "study.comparing",
+    "tune": "study.tuning",
+    "Study": "study.study",
+    "load_study": "study.study",
 }
 
 if not TYPE_CHECKING:

@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
+from pathlib import Path
 from typing import TypeAlias
 
 from deap import base
 
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual, Score, Settings, evolve
+from deap_supply.evolution.checkpoint import Checkpoint
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
@@ -21,11 +23,13 @@ from deap_supply.models.model import MILP, Provenance
 from deap_supply.models.problem import PlanLike
 from deap_supply.report.progress import progress_bar
 from deap_supply.result import Result
+from deap_supply.tables.files import check_writable
 
 Start: TypeAlias = PlanLike | Result | Individual
 
 BOUND_SECONDS = 5.0
 MILP_SECONDS = 60.0
+_PART_OF_A_RUN = ("population", "crossover_rate", "mutation_rate", "climb")  # its limits may change when it goes on
 _BOUND_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
@@ -37,6 +41,7 @@ def solve(
     seed: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
+    evaluations: int | None = None,
     stall: int | None = None,
     target: float | None = None,
     population: int | None = None,
@@ -45,18 +50,20 @@ def solve(
     bound: bool = True,
     progress: bool | None = None,
     start: Start | Sequence[Start] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
 ) -> Result:
     """Search for the best plan, audit it, and bound how far from the optimum it can be.
 
     method: "tuned" (the default), "paper", "milp", or another that the model has.
     toolbox: one to run in place of the method's own, edited as you like.
     seed: fixes the run. Without one, a new one is drawn; `result.seed` has it.
-    time_limit, generations, stall: the run ends at the first of those given. With none, the method's own applies.
+    time_limit, generations, evaluations, stall: the run ends at the first of those given, or else at the method's own.
     target: also end once a feasible plan is this good.
     population, crossover_rate, mutation_rate: override `toolbox.settings`.
     bound: whether to spend up to 5 s more on a bound. There is none when `evaluate` was changed.
     progress: whether to show a bar; by default, only in a terminal or a notebook.
     start: a plan, result, file or individual to start from, or a list of them. The answer is never worse.
+    checkpoint: a file in which the run is saved as it goes. If it is there, the run goes on from it.
 
     Ctrl-C returns the best plan so far.
     """
@@ -64,11 +71,14 @@ def solve(
         raise TypeError(f"solve needs a problem, as deap_supply.load(...) gives, not {shown(problem)}")
     if seed is not None and not isinstance(seed, Integral):
         raise InputError(f"seed: {shown(seed)} is not a whole number")
+    saved = _checkpoint(Path(checkpoint), problem, method) if checkpoint else None
+    seed = saved.seed if saved and seed is None else seed
     seed = secrets.randbelow(1_000_000) if seed is None else int(seed)
     model = registry.find(problem.model)
     starts = _starts(problem, start)
     choices = {
         "generations": generations,
+        "evaluations": evaluations,
         "stall": stall,
         "target": target,
         "population": population,
@@ -88,10 +98,19 @@ def solve(
         toolbox = model.toolbox(problem, method)
     provenance = _provenance(problem, method, toolbox)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
-    result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress), options=options)
+    result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
     if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
         return _bounded(model, result)
     return result
+
+
+def _checkpoint(path: Path, problem: Problem, method: str | None) -> Checkpoint:
+    if method == MILP:
+        raise InputError(f"{path}: the method {MILP!r} cannot go on from a checkpoint")
+    if path.is_dir():
+        raise InputError(f"{path}: a checkpoint is a file, but this is a folder")
+    check_writable(path, [problem.source] if problem.source else [])
+    return Checkpoint(path)
 
 
 def _starts(problem: Problem, start: Start | Sequence[Start] | None) -> list[Plan | Individual]:
@@ -132,20 +151,38 @@ def _evolved(
     seed: int,
     starts: list[Plan | Individual],
     progress: bool | None,
+    checkpoint: Checkpoint | None,
 ) -> Result:
     edits = provenance.edits(toolbox) if provenance else ()
     own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
+    method = provenance.method if provenance else "custom"
+    if checkpoint:
+        what = {
+            "model": problem.model,
+            "problem": problem.fingerprint(),
+            "method": method,
+            "seed": seed,
+            "edits": edits,
+        }
+        checkpoint.belongs_to(what | {name: getattr(settings, name) for name in _PART_OF_A_RUN})
     if provenance and "individual" not in edits:
         _check_genes(toolbox, starts)
     with seeded(seed), progress_bar(settings, progress) as watch:
         starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
-        run = evolve(toolbox, settings, starters, verify_improve=own_objective or "improve" in edits, watch=watch)
+        run = evolve(
+            toolbox,
+            settings,
+            starters,
+            verify_improve=own_objective or "improve" in edits,
+            watch=watch,
+            checkpoint=checkpoint,
+        )
         solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
         if own_objective:
             solutions = [_as_evaluated(problem, *pair) for pair in zip(solutions, run.hall, strict=True)]
     return Result(
         problem=problem,
-        method=provenance.method if provenance else "custom",
+        method=method,
         seed=seed,
         solutions=solutions,
         seconds=run.seconds,

@@ -33,6 +33,7 @@ LAYERS = [
     "loading",
     "reloading",
     "solving",
+    "study",
     "cli",
     "__main__",
 ]

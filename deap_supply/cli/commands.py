@@ -68,7 +68,9 @@ def solve(
     seed: Annotated[int | None, Option(metavar="N", help="Fixes the run.")] = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search.")] = None,
     generations: Annotated[int | None, Option(metavar="N", help="Generations of search.")] = None,
+    evaluations: Annotated[int | None, Option(metavar="N", help="Evaluations of search.")] = None,
     population: Annotated[int | None, Option(metavar="N", help="Individuals in a generation.")] = None,
+    checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Save the run here, or go on from it.")] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
     model: ModelName = None,
     overrides: Overrides = None,
@@ -88,15 +90,19 @@ def solve(
     limits = _limits(problem, within)
     for path in out or ():
         check_output(path, problem, *([start] if start else []))
+        if checkpoint and path.resolve() == checkpoint.resolve():
+            raise InputError(f"{path}: this is the checkpoint; choose another name")
     result = deap_supply.solve(
         problem,
         method,
         seed=seed,
         time_limit=time_limit,
         generations=generations,
+        evaluations=evaluations,
         population=population,
         bound=not no_bound,
         start=start,
+        checkpoint=checkpoint,
     )
     result = replace(result, limits=limits)
     try:
@@ -133,6 +139,46 @@ def check(
         audited = front.solutions[front.chosen]
     _print(audited.to_dict() if as_json else summarise_front(front) if front else summarise_audit(audited, solutions))
     _end(audited, front)
+
+
+@app.command()
+def compare(
+    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="The instances.")],
+    methods: Annotated[
+        str, Option(metavar="A,B", help="Each a method, as paper or paper:population=50, or FILE.py:FUNCTION.")
+    ] = "tuned",
+    runs: Annotated[int, Option(metavar="N", help="Seeds, from 1.")] = 10,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds for each run.")] = None,
+    evaluations: Annotated[int | None, Option(metavar="N", help="Evaluations for each run.")] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="Generations for each run.")] = None,
+    sweep: Annotated[str | None, Option(metavar="PARAMETER=A,B", help="Make an instance for each value.")] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Processes on this machine; -1 is every core.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Save each run as it ends, and at last the tables and a page.")
+    ] = None,
+    retry: Annotated[bool, Option("--retry", help="Do again the runs that raised an error.")] = False,
+    model: ModelName = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare methods over instances and seeds, with statistics. Started again, it does only what is missing."""
+    from deap_supply.study.comparing import Options
+    from deap_supply.study.views import summarise
+
+    problems = [_load(source, overrides, model) for source in sources]
+    contenders = [_contender(word.strip()) for word in methods.split(",")]
+    options = Options(time_limit=time_limit, evaluations=evaluations, generations=generations)
+    options.update(Options(jobs=jobs, scheduler=scheduler, out=out, retry=retry))
+    if sweep is None:
+        study = deap_supply.compare(problems, contenders, runs, **options)
+    elif len(problems) > 1:
+        raise InputError("--sweep takes one SOURCE")
+    else:
+        ((parameter, values),) = _assignments("--sweep", "PARAMETER=A,B", [sweep]).items()
+        study = deap_supply.sweep(problems[0], parameter, values.split(","), contenders, runs, **options)
+    _print(study.to_dict() if as_json else summarise(study))
+    raise typer.Exit(0 if study.runs["feasible"].any() and not study.missing else NOT_FEASIBLE)
 
 
 @app.command()
@@ -197,6 +243,23 @@ def _load(source: str, overrides: list[str] | None, model: str | None = None) ->
 
     named = {"model": registry.find(model, "--model").name} if model else {}
     return load_overridden(source, _assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
+
+
+def _contender(word: str) -> Any:
+    """A method as it is written, or the function that FILE.py:FUNCTION names."""
+    from runpy import run_path
+
+    from deap_supply.errors import unknown
+    from deap_supply.tables.files import reading
+
+    file, is_file, name = word.partition(".py:")
+    if not is_file:
+        return word
+    with reading(path := Path(f"{file}.py")):
+        functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
+    if name not in functions:
+        raise InputError(f"{path}: {unknown('function', name, functions)}")
+    return functions[name]
 
 
 def _saved_parameters(plan: Path) -> dict[str, Any]:

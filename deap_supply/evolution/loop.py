@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from deap import algorithms, base, tools
-from numpy.typing import ArrayLike
 
+from deap_supply.evolution.checkpoint import Checkpoint, State
 from deap_supply.evolution.deadline import deadline_at
 from deap_supply.evolution.fronts import feasible_points, has_gained
 from deap_supply.evolution.individuals import Individual
@@ -15,7 +15,8 @@ from deap_supply.evolution.measures import corner_of, dominated_volume
 from deap_supply.evolution.scorer import Scorer
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import INTERRUPTED, Status, reason_to_stop
-from deap_supply.tables import Floats
+
+_LOGGED = ("gen", "evaluations", "seconds", "best", "median", "violation")
 
 
 @dataclass(frozen=True)
@@ -35,57 +36,69 @@ def evolve(
     start: Sequence[Individual] = (),
     verify_improve: bool = True,
     watch: Callable[[Status], object] | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Run:
     """Evolve a population until a limit is reached or Ctrl-C is pressed.
 
     The individuals of `start` join the first population, and the answer is never worse than they are.
     """
-    scorer = Scorer(toolbox, settings, verify_improve)
-    logbook = tools.Logbook()
-    logbook.header = ["gen", "evaluations", "seconds", "best", "median", "violation"]
-    record: Sequence[Individual] = ()
-    last_gain, stopped_by, history = 0, None, []
-    with _fresh_state(toolbox), deadline_at(scorer.deadline):
+    stopped_by = None
+    with _fresh_state(toolbox):
+        state = (checkpoint and checkpoint.resume(toolbox)) or State()
+        scorer = Scorer(toolbox, settings, verify_improve, state)
         try:
-            for generation, population in enumerate(_generations(toolbox, settings, start, scorer)):
-                if not record or has_gained(scorer.hall, record, settings.least_gain):
-                    record, last_gain = scorer.hall, generation
-                if len(scorer.hall[0].fitness.weights) > 1:
-                    history.append(feasible_points(scorer.hall))
-                status = Status(generation, scorer.seconds, generation - last_gain, scorer.hall[0].fitness)
-                _log(logbook, status, scorer.evaluations, population)
-                if watch:
-                    watch(status)
-                if stopped_by := reason_to_stop(settings, status):
-                    break
+            with deadline_at(scorer.deadline):
+                for population in _generations(toolbox, settings, state.population or start, scorer, checkpoint):
+                    status = _noted(state, population, scorer)
+                    stopped_by = reason_to_stop(settings, status)
+                    if checkpoint:
+                        checkpoint.save(state, toolbox, at_once=bool(stopped_by))
+                    if watch:
+                        watch(status)
+                    if stopped_by:
+                        break
+                    state.generation += 1
         except KeyboardInterrupt:
             if not scorer.hall:
                 raise
-    if len(weights := scorer.hall[0].fitness.weights) > 1:
-        _log_hypervolumes(logbook, history, feasible_points(scorer.hall), np.array(weights) > 0)
-    return Run(scorer.hall, logbook, scorer.evaluations, scorer.seconds, stopped_by or INTERRUPTED)
+    return Run(scorer.hall, _logbook(state, scorer.hall), scorer.evaluations, scorer.seconds, stopped_by or INTERRUPTED)
 
 
 def _generations(
-    toolbox: base.Toolbox, settings: Settings, start: Sequence[Individual], scorer: Scorer
+    toolbox: base.Toolbox,
+    settings: Settings,
+    start: Sequence[Individual],
+    scorer: Scorer,
+    checkpoint: Checkpoint | None,
 ) -> Iterator[list[Individual]]:
+    """Where the scorer has a past, `start` is the population that the checkpoint saved."""
     size, pick_parents = settings.population, getattr(toolbox, "pick_parents", None)
     # Where another operator picks the parents, `select` picks the survivors, as it does in DEAP's eaMuPlusLambda.
     survive = getattr(toolbox, "survive", toolbox.select if pick_parents else None)
-    starters = [member for individual in start for member in scorer.evaluate([toolbox.clone(individual)])]
-    population = starters + toolbox.population(n=max(0, size - len(starters)))
-    for individual in population:
-        del individual.fitness.values
-    population = scorer.score(population)
+    observe = getattr(toolbox, "observe", len)
+    if checkpoint and scorer.evaluations:
+        observe(population := list(start))
+        checkpoint.resume_random()
+    else:
+        observe(population := _first_population(toolbox, size, start, scorer))
     while True:
-        if hasattr(toolbox, "observe"):
-            toolbox.observe(population)
         yield population
         # A front's members may have left the population; as parents they still get the gains of local search.
         elders = scorer.hall if len(scorer.hall) > 1 and hasattr(toolbox, "improve") else ()
         parents = (pick_parents or toolbox.select)([*population, *elders], size)
         children = scorer.score(algorithms.varAnd(parents, toolbox, settings.crossover_rate, settings.mutation_rate))
-        population = survive(population + children, size) if survive else children
+        population = survive(population + children, size) if survive else children or population
+        observe(population)
+
+
+def _first_population(
+    toolbox: base.Toolbox, size: int, start: Sequence[Individual], scorer: Scorer
+) -> list[Individual]:
+    starters = [member for individual in start for member in scorer.evaluate([toolbox.clone(individual)])]
+    population = starters + toolbox.population(n=max(0, size - len(starters)))
+    for individual in population:
+        del individual.fitness.values
+    return scorer.score(population) or list(scorer.hall)
 
 
 @contextmanager
@@ -99,21 +112,29 @@ def _fresh_state(toolbox: base.Toolbox) -> Iterator[None]:
         reset()
 
 
-def _log(logbook: tools.Logbook, status: Status, evaluations: int, population: list[Individual]) -> None:
+def _noted(state: State, population: list[Individual], scorer: Scorer) -> Status:
+    """Bring the state up to this generation. Doing so twice, as a resumed run does, changes nothing."""
+    best, generation = scorer.hall[0].fitness, state.generation
+    if not state.record or has_gained(scorer.hall, state.record, scorer.settings.least_gain):
+        state.record, state.last_gain = scorer.hall, generation
+    state.population, state.hall = population, scorer.hall
+    state.evaluations, state.seconds = scorer.evaluations, scorer.seconds
+    if len(best.weights) > 1:
+        state.fronts[generation:] = [feasible_points(scorer.hall)]
     values = sorted(individual.fitness.values[0] for individual in population)
-    logbook.record(
-        gen=status.generation,
-        evaluations=evaluations,
-        seconds=status.seconds,
-        best=status.best.values[0],
-        median=values[len(values) // 2],
-        violation=getattr(status.best, "violation", 0.0) + getattr(status.best.values, "tolerated", 0.0),
-    )
+    violation = getattr(best, "violation", 0.0) + getattr(best.values, "tolerated", 0.0)
+    entry = generation, state.evaluations, state.seconds, best.values[0], values[len(values) // 2], violation
+    state.log[generation:] = [dict(zip(_LOGGED, entry, strict=True))]
+    return Status(generation, state.seconds, generation - state.last_gain, best, state.evaluations)
 
 
-def _log_hypervolumes(logbook: tools.Logbook, history: list[Floats], last: Floats, maximised: ArrayLike) -> None:
-    """All are against the corner of the last front, which is why they wait for the end."""
-    corner = corner_of(last, maximised) if len(last) else ()
-    for entry, points in zip(logbook, history, strict=False):
-        entry["hypervolume"] = dominated_volume(points, corner, maximised)
-    logbook.header.append("hypervolume")
+def _logbook(state: State, hall: Sequence[Individual]) -> tools.Logbook:
+    logbook, weights = tools.Logbook(), np.array(hall[0].fitness.weights)
+    logbook.header = list(_LOGGED)
+    logbook.extend(state.log)
+    if len(weights) > 1:  # all are against the corner of the last front, which is why they wait for the end
+        corner = corner_of(last, weights > 0) if len(last := feasible_points(hall)) else ()
+        for entry, points in zip(logbook, state.fronts, strict=False):
+            entry["hypervolume"] = dominated_volume(np.asarray(points), corner, weights > 0)
+        logbook.header.append("hypervolume")
+    return logbook

@@ -6,6 +6,7 @@ from operator import attrgetter, gt
 
 from deap import base, tools
 
+from deap_supply.evolution.checkpoint import State
 from deap_supply.evolution.fronts import updated_front
 from deap_supply.evolution.individuals import Individual, clone
 from deap_supply.evolution.kernels import search_clock
@@ -20,19 +21,23 @@ class Scorer:
     and `settings.climb` mutations are tried after it: a local search that does know the user's objective.
     """
 
-    def __init__(self, toolbox: base.Toolbox, settings: Settings, verify_improve: bool) -> None:
+    def __init__(self, toolbox: base.Toolbox, settings: Settings, verify_improve: bool, past: State) -> None:
         self.toolbox = toolbox
         self.settings = settings
         self.verify_improve = verify_improve
-        self.evaluations = 0
-        self._hall: Sequence[Individual] = ()
+        self.evaluations = past.evaluations
+        self._hall: Sequence[Individual] = past.hall
         self._candidates: list[Individual] = []  # for a front
-        self._started = search_clock()
+        self._started = search_clock() - past.seconds
         self.deadline = self._started + (settings.time_limit or inf)
 
     @property
     def seconds(self) -> float:
         return search_clock() - self._started
+
+    @property
+    def is_spent(self) -> bool:
+        return search_clock() >= self.deadline or self.evaluations >= (self.settings.evaluations or inf)
 
     @property
     def hall(self) -> Sequence[Individual]:
@@ -53,15 +58,17 @@ class Scorer:
         improved: list[Individual] = []
         for first in range(0, len(fresh), size):
             improved += self._improve(fresh[first : first + size])
-            if search_clock() >= self.deadline:
+            if self.is_spent:
                 break
         for _ in range(self.settings.climb if self.verify_improve else 0):
-            if search_clock() < self.deadline:
+            if not self.is_spent:
                 improved = self._better(improved, [self.toolbox.mutate(self.toolbox.clone(one))[0] for one in improved])
         return known + improved
 
     def evaluate(self, individuals: list[Individual]) -> list[Individual]:
-        """The individuals as they are, less those that the time did not reach. The first is always evaluated."""
+        """The individuals as they are, less those that the budget did not reach. Time always allows one."""
+        if self.settings.evaluations:
+            individuals = individuals[: max(0, self.settings.evaluations - self.evaluations)]
         done: list[Individual] = []
         try:
             results = self.toolbox.map(self.toolbox.evaluate, individuals)

@@ -9,7 +9,7 @@ from typing import Any
 from deap_supply.errors import InputError
 from deap_supply.tables.columns import CellError, Column, Number, Whole
 
-_LIMITS = ("generations", "time_limit", "stall")
+_LIMITS = ("generations", "time_limit", "stall", "evaluations")
 _ALLOWED: dict[str, Column[Any, Any]] = {
     "population": Whole("individuals in a generation", at_least=2),
     "crossover_rate": Number("the chance that two parents are crossed", at_most=1),
@@ -18,6 +18,7 @@ _ALLOWED: dict[str, Column[Any, Any]] = {
     "generations": Whole("generations after the first population"),
     "time_limit": Number("seconds of search", above=0),
     "stall": Whole("generations in a row without a better individual", at_least=1),
+    "evaluations": Whole("calls of `evaluate`", at_least=1),
     "least_gain": Number("the share by which a value must improve to end a stall"),
     "target": Number("a value of the first objective that is good enough", at_least=-inf, at_most=inf),
 }
@@ -36,6 +37,7 @@ class Settings:
     target: float | None = None
     climb: int = 0
     least_gain: float = 0.0
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self) if getattr(self, field.name) is not None):
@@ -45,6 +47,8 @@ class Settings:
                 raise InputError(f"{name.replace('_', ' ')}: {error}") from None
         if all(getattr(self, name) is None for name in _LIMITS):
             object.__setattr__(self, "stall", 100)
+        if self.evaluations and not (self.crossover_rate or self.mutation_rate):
+            raise InputError("evaluations: with both rates at 0 no child is new, so the budget would never be spent")
 
     def overridden(self, **choices: Any) -> Settings:
         """A copy with the choices that are not None. A chosen limit replaces all the default limits."""

@@ -15,12 +15,14 @@ class Status(NamedTuple):
     seconds: float
     stalled_for: int
     best: Fitness
+    evaluations: int = 0
 
 
 def _shares(settings: Settings, status: Status) -> dict[str, float]:
     used = {
         "generations": (status.generation, settings.generations),
         "stall": (status.stalled_for, settings.stall),
+        "evaluations": (status.evaluations, settings.evaluations),
         "time limit": (status.seconds, settings.time_limit),
     }
     return {name: amount / limit if limit else 1.0 for name, (amount, limit) in used.items() if limit is not None}

@@ -24,7 +24,7 @@ def summary_html(summary: Summary) -> str:
 def _block(table: Block) -> str:
     more = f"<small>and {table.rows_left_out:,} more rows</small>" if table.rows_left_out else ""
     head, body = _rows([table.header], table.numeric, "th"), _rows(table.rows, table.numeric)
-    title = escape(table.title.capitalize())
+    title = escape(table.title[:1].upper() + table.title[1:])
     return f"<div><h5>{title}</h5><table><thead>{head}</thead><tbody>{body}</tbody></table>{more}</div>"
 
 

@@ -1,4 +1,4 @@
-"""A result as one web page that needs no other file."""
+"""A result or a study as one web page that needs no other file."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from matplotlib.figure import Figure
 
 from deap_supply import __version__
 from deap_supply.report import plots
-from deap_supply.report.summary import Block, block, label, summarise_result
+from deap_supply.report.summary import Block, Summary, block, label, summarise_result
 from deap_supply.tables.columns import plain
 from deap_supply.tables.memory import name_value_columns
 
 if TYPE_CHECKING:
     from deap_supply.result import Result
 
+_TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
 _MOST_ROWS = 2_000
-_COMMAND_OPTIONS = {"time_limit", "generations", "population", "bound"}
+_COMMAND_OPTIONS = {"time_limit", "generations", "evaluations", "population", "bound"}
 
 
 def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
@@ -34,11 +35,10 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
     settings |= asdict(result.settings) if result.settings else {}
     settings |= {"changed": ", ".join(result.edits) or None}
     plan_titles = {label(name) for name in best.plan_sheets()}
-    templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("page.html").render(
+    sizes = ", ".join(f"{label(name)} ({len(rows):,})" for name, rows in problem.named_tables().items() if len(rows))
+    return _TEMPLATES.get_template("result.html").render(
         title=problem.model.replace("-", " ").capitalize(),
-        source=problem.source_name,
-        sizes=", ".join(f"{label(name)} ({len(rows):,})" for name, rows in problem.named_tables().items() if len(rows)),
+        about=f"The rows of each table in {problem.source_name or 'the data'}: {sizes}",
         feasible=best.feasible,
         headline=[fact for fact in summary.facts if fact[0] in (*objectives, "gap")],
         facts=[fact for fact in summary.facts if fact[0] not in (*objectives, "gap", "feasible")],
@@ -54,6 +54,14 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
         repeat=_how_to_repeat(result),
         is_timed=result.stopped_by in ("time limit", "interrupted"),
         release=__version__,
+    )
+
+
+def study_page(summary: Summary, panels: Mapping[str, Callable[[Axes], None]]) -> str:
+    title, _, about = summary.title.partition(": ")
+    pictures = {name: _picture(panel) for name, panel in panels.items()}
+    return _TEMPLATES.get_template("study.html").render(
+        title=title, about=about, facts=summary.facts, tables=summary.blocks, pictures=pictures, release=__version__
     )
 
 

@@ -22,21 +22,28 @@ _SECONDS_BETWEEN_UPDATES = 0.1
 
 @contextmanager
 def progress_bar(settings: Settings, wanted: bool | None) -> Iterator[Callable[[Status], None] | None]:
-    """A function to call with each generation's status. Unless told, there is a bar only where someone can see it."""
+    """A function to call with each generation's status."""
+    with bar(wanted) as draw:
+        last_drawn = -inf
+
+        def watch(status: Status) -> None:
+            nonlocal last_drawn
+            if draw and perf_counter() - last_drawn >= _SECONDS_BETWEEN_UPDATES:
+                last_drawn = perf_counter()
+                draw(share_done(settings, status), _caption(status))
+
+        yield watch if draw else None
+
+
+@contextmanager
+def bar(wanted: bool | None) -> Iterator[Draw | None]:
+    """Unless told, there is a bar only where someone can see it."""
     in_notebook = _in_notebook()
     if not (in_notebook or sys.stderr.isatty() if wanted is None else wanted):
         yield None
         return
     with _notebook_bar() if in_notebook else _terminal_bar() as draw:
-        last_drawn = -inf
-
-        def watch(status: Status) -> None:
-            nonlocal last_drawn
-            if perf_counter() - last_drawn >= _SECONDS_BETWEEN_UPDATES:
-                last_drawn = perf_counter()
-                draw(share_done(settings, status), _caption(status))
-
-        yield watch
+        yield draw
 
 
 def _caption(status: Status) -> str:
@@ -54,10 +61,10 @@ def _in_notebook() -> bool:
 def _terminal_bar() -> Iterator[Draw]:
     console = Console(stderr=True)
     columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}")
-    with Progress(*columns, console=console, transient=console.is_terminal, redirect_stdout=False) as bar:
-        task = bar.add_task("starting", total=1.0)
+    with Progress(*columns, console=console, transient=console.is_terminal, redirect_stdout=False) as shown:
+        task = shown.add_task("starting", total=1.0)
         # Never quite full: a bar that has been full once stops its clock, and a stall count can fall back.
-        yield lambda share, caption: bar.update(task, completed=min(share, 0.999), description=caption)
+        yield lambda share, caption: shown.update(task, completed=min(share, 0.999), description=caption)
 
 
 @contextmanager

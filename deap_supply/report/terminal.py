@@ -32,7 +32,7 @@ def _rendered(summary: Summary) -> Group:
         facts.add_row(Text(name, "dim"), Text(value, style))
     parts: list[RenderableType] = [Text(summary.title, "bold"), Text(), facts]
     for block in summary.blocks:
-        parts += [Text(), Text(block.title.capitalize(), "bold"), _table(block)]
+        parts += [Text(), Text(block.title[:1].upper() + block.title[1:], "bold"), _table(block)]
         if block.rows_left_out:
             parts.append(Text(f"and {block.rows_left_out:,} more rows, all in the saved result and the JSON", "dim"))
     return Group(*parts)

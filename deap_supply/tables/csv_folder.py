@@ -49,11 +49,15 @@ def read_folder(folder: Path) -> Book:
 def write_folder(folder: Path, sheets: Mapping[str, Columns]) -> None:
     folder.mkdir()
     for name, columns in sheets.items():
-        rows = [[_to_cell(value) for value in row] for row in zip(*columns.values(), strict=True)]
-        # Excel takes a file for UTF-8 only if it has a byte-order mark, which plain ASCII can do without.
-        is_ascii = all(str(cell).isascii() for row in rows for cell in row)
-        with (folder / f"{name}.csv").open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([list(columns), *rows])
+        write_table(folder / f"{name}.csv", columns)
+
+
+def write_table(path: Path, columns: Columns) -> None:
+    rows = [[_to_cell(value) for value in row] for row in (columns, *zip(*columns.values(), strict=True))]
+    # Excel takes a file for UTF-8 only if it has a byte-order mark, which plain ASCII can do without.
+    is_ascii = all(str(cell).isascii() for row in rows for cell in row)
+    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def _foreign_grid(path: Path, content: bytes, encoding: str) -> Grid:

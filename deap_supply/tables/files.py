@@ -58,17 +58,23 @@ def read_book(path: Path, label: str | None = None) -> Book:
 
 def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of the inputs, before any work is spent on it."""
-    if format_of(path) == ".csv":
+    if format_of(path) == ".csv" and ".csv" not in formats:
         raise InputError(f"{path}: there are several tables; {str(path.with_suffix(''))!r} gives a folder of CSV files")
     if format_of(path) not in formats:
         endings = [ending for ending in formats if ending]
         problem = unknown("ending", path.suffix, endings)
         raise InputError(f"{path}: {problem} (a name without an ending is a folder of CSV files)")
+    check_writable(path, inputs)
+    if format_of(path) == FOLDER and path.is_file():
+        raise InputError(f"{path}: a file of this name stands where the folder of CSV files would go")
+    if path.is_dir() and path.suffix.lower() in formats and path.suffix:
+        raise InputError(f"{path}: a folder of this name stands where the file would go")
+
+
+def check_writable(path: Path, inputs: Iterable[Path]) -> None:
     with _writing_errors(path):
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise InputError(f"{path}: this is the input, which would be overwritten; choose another name")
-        if format_of(path) == FOLDER and path.is_file():
-            raise InputError(f"{path}: a file of this name stands where the folder of CSV files would go")
         folder = path if path.is_dir() else path.parent
         if not folder.is_dir():
             raise InputError(f"{path}: there is no folder {str(folder)!r} to write it in")
@@ -76,8 +82,6 @@ def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = 
             raise InputError(f"{path}: no permission to write it")
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError(f"{path}: not an ordinary file")
-        if path.is_dir() and path.suffix.lower() in formats and path.suffix:
-            raise InputError(f"{path}: a folder of this name stands where the file would go")
         target = path.resolve()
         with TemporaryDirectory(dir=target if target.is_dir() else target.parent, prefix=".deap-supply-") as scratch:
             Path(scratch, path.name or "tables").touch()  # permissions do not tell of a read-only disk or a bad name
@@ -102,6 +106,9 @@ def staged(path: Path) -> Iterator[Path]:
         ):
             if old.exists():
                 shutil.copymode(old, new)
+            if new.is_file():
+                with new.open("rb+") as file:
+                    os.fsync(file.fileno())  # or a power cut could leave an empty file in place of a good one
             new.replace(old)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
@@ -94,7 +95,7 @@ def _cell(sheet: Any, value: Any, form: str) -> Any:
     if value is None:
         return None
     # Left to itself openpyxl makes "=1+1" a formula, and drops a float's seventeenth digit.
-    cell = WriteOnlyCell(sheet, str(value) if isinstance(value, float) else value)
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)) if isinstance(value, str | float) else value)
     if isinstance(value, str | float):
         cell.data_type = "s" if isinstance(value, str) else "n"
     if form != "General":

@@ -57,6 +57,12 @@ class Guard:
         self.limit, self.least = inf, inf
         self.donor: Quantities | None = None  # the least violating individual so far
 
+    def remember(self) -> tuple[float, float, Quantities | None]:
+        return self.limit, self.least, self.donor
+
+    def recall(self, state: tuple[float, float, Quantities | None]) -> None:
+        self.limit, self.least, self.donor = state
+
     def observe(self, population: Sequence[Quantities]) -> None:
         violations = [violation(self.problem, individual) for individual in population]
         if self.donor is None:

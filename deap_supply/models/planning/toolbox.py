@@ -36,8 +36,8 @@ def paper(problem: Problem, swarm_steps: int = 100, redraws: int = 5, gene_rate:
     """The paper's PGA: no penalty, but a swarm's start, and children that violate less than that start did."""
     toolbox, guard = basic(problem, penalty=0.0), published.Guard(problem, redraws)
     toolbox.register("population", guard.population, toolbox, steps=swarm_steps)
-    toolbox.register("observe", guard.observe)
-    toolbox.register("reset", guard.reset)
+    for name in ("observe", "reset", "remember", "recall"):
+        toolbox.register(name, getattr(guard, name))
     toolbox.register("mate", guard.redrawn, tools.cxBlend, alpha=0.0)
     toolbox.register("mutate", guard.redrawn, guard.donate, indpb=gene_rate)
     return toolbox

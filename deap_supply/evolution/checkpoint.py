@@ -1,0 +1,185 @@
+"""A run's state between two generations, in a file from which it goes on exactly."""
+
+import json
+import random
+from array import array
+from base64 import b64decode, b64encode
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from deap_supply.errors import InputError, shown
+from deap_supply.evolution.fitness import Score
+from deap_supply.evolution.individuals import Individual
+from deap_supply.tables.files import reading, staged
+
+FORMAT = 1
+_KIND = "deap-supply checkpoint"
+_SECONDS_APART = 2.0
+_LEAST_WORK = 20  # times as long as a save took, before the next
+
+
+@dataclass
+class State:
+    """`record` is the best as of `last_gain`, and `fronts` has each generation's points."""
+
+    generation: int = 0
+    population: list[Individual] = field(default_factory=list)
+    hall: Sequence[Individual] = ()
+    record: Sequence[Individual] = ()
+    last_gain: int = 0
+    evaluations: int = 0
+    seconds: float = 0.0
+    log: list[dict[str, Any]] = field(default_factory=list)
+    fronts: list[Any] = field(default_factory=list)
+
+
+class Checkpoint:
+    """The file is a line of JSON with its format and a checksum, and then a line with the state.
+
+    `run` says what the run is. A file of another run is refused, as is a damaged one, and neither is touched.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.run, self._due = path, dict[str, Any](), 0.0
+        self._saved = self._read() if path.exists() else None
+
+    @property
+    def seed(self) -> int | None:
+        return int(self._saved["run"]["seed"]) if self._saved else None
+
+    def belongs_to(self, run: Mapping[str, Any]) -> None:
+        self.run = json.loads(json.dumps(run))
+        for name, value in self.run.items() if self._saved else ():
+            if self._saved and (then := self._saved["run"].get(name, value)) != value:
+                what = "other data" if name == "problem" else f"the {name} {shown(then)}, not {shown(value)}"
+                raise InputError(f"{self.path}: this checkpoint is of a run with {what}; choose another file")
+
+    def resume(self, toolbox: base.Toolbox) -> State | None:
+        """The saved state, if any. The operators get theirs back; the random generators wait for `resume_random`."""
+        if not self._saved:
+            return None
+        example, saved = toolbox.individual(), self._saved
+        known = _Individuals(example)
+        known.all = [known.made(each) for each in saved["individuals"]]
+        state = State(**known.unpacked(saved["state"]))
+        if any(isinstance(each, Individual) and len(each) != len(example) for each in state.population):
+            raise InputError(f"{self.path}: this checkpoint's individuals have other genes; choose another file")
+        if hasattr(toolbox, "recall"):
+            toolbox.recall(known.unpacked(saved["operators"]))
+        return state
+
+    def resume_random(self) -> None:
+        assert self._saved is not None
+        (version, numbers, gauss), numpy_state = self._saved["random"]
+        random.setstate((version, tuple(numbers), gauss))
+        np.random.set_state(tuple(numpy_state))
+
+    def save(self, state: State, toolbox: base.Toolbox, at_once: bool) -> None:
+        if (started := perf_counter()) < self._due and not at_once:
+            return
+        known = _Individuals(state.population[0])
+        saved = {
+            "run": self.run,
+            "state": known.packed(vars(state)),
+            "operators": known.packed(toolbox.remember()) if hasattr(toolbox, "remember") else None,
+            "random": [random.getstate(), known.packed(np.random.get_state())],
+            "individuals": known.all,
+        }
+        body = json.dumps(saved).encode()
+        head = json.dumps({"kind": _KIND, "format": FORMAT, "sha256": sha256(body).hexdigest()}).encode()
+        with staged(self.path) as draft:
+            draft.write_bytes(head + b"\n" + body)
+        self._due = perf_counter() + max(_SECONDS_APART, _LEAST_WORK * (perf_counter() - started))
+
+    def _read(self) -> dict[str, Any]:
+        with reading(self.path):
+            head, _, body = self.path.read_bytes().partition(b"\n")
+        try:
+            about = json.loads(head[:1000])
+        except (ValueError, RecursionError):
+            about = None
+        if not isinstance(about, dict) or about.get("kind") != _KIND:
+            raise InputError(f"{self.path}: this is not a checkpoint, or a damaged one; choose another file")
+        if about.get("format") != FORMAT:
+            raise InputError(
+                f"{self.path}: this release reads checkpoints of format {FORMAT}, not {shown(about.get('format'))}"
+            )
+        if about.get("sha256") != sha256(body).hexdigest():
+            raise InputError(f"{self.path}: the checkpoint is damaged; delete it to start anew, or choose another file")
+        return dict(json.loads(body))
+
+
+class _Individuals:
+    """Turns values to JSON and back. Each individual is stored once, so that two places may share it again."""
+
+    def __init__(self, example: Any) -> None:
+        self._kind: Callable[..., Any] = type(example)
+        self._typecode = getattr(example, "typecode", None)
+        self._numbers: dict[int, int] = {}
+        self.all: list[Any] = []
+
+    def packed(self, value: Any) -> Any:
+        if hasattr(value, "fitness"):
+            if id(value) not in self._numbers:
+                self._numbers[id(value)] = number = len(self.all)
+                self.all.append(None)
+                self.all[number] = self._stored(value)
+            return {"individual": self._numbers[id(value)]}
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return {"mapping": {name: self.packed(each) for name, each in value.items()}}
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, Sequence | array) or hasattr(value, "maxsize"):  # the last is a HallOfFame
+            return [self.packed(each) for each in value]
+        raise InputError(f"a checkpoint holds numbers, texts, lists and dicts of them, but not {shown(value)}")
+
+    def unpacked(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.unpacked(each) for each in value]
+        if not isinstance(value, dict):
+            return value
+        if "mapping" in value:
+            return {name: self.unpacked(each) for name, each in value["mapping"].items()}
+        individual, attributes = self.all[value["individual"]]
+        vars(individual).update(self.unpacked(attributes))
+        return individual
+
+    def made(self, stored: Mapping[str, Any]) -> tuple[Any, Any]:
+        """The individual, and its own attributes still packed, since they may hold later individuals."""
+        genes = stored["genes"]
+        individual = self._kind(
+            np.frombuffer(b64decode(genes), f"<{self._typecode}").tolist() if self._typecode else genes
+        )
+        if stored["values"]:
+            score = Score(stored["values"])
+            score.violations, score.extra_costs = (
+                tuple(map(tuple, stored[name])) for name in ("violations", "extra_costs")
+            )
+            score.tolerated = stored["tolerated"]
+            individual.fitness.values = score
+        vars(individual.fitness).update(stored["crowding"])
+        return individual, stored["attributes"]
+
+    def _stored(self, individual: Any) -> dict[str, Any]:
+        score = Score.of(individual.fitness.values, like=individual.fitness.values)
+        genes = np.array(individual, f"<{self._typecode}") if self._typecode else None
+        return {
+            "genes": self.packed(list(individual)) if genes is None else b64encode(genes.tobytes()).decode(),
+            "values": list(map(float, score)),
+            "violations": score.violations,
+            "extra_costs": score.extra_costs,
+            "tolerated": score.tolerated,
+            "crowding": {
+                name: float(each) for name, each in vars(individual.fitness).items() if name == "crowding_dist"
+            },
+            "attributes": self.packed({name: each for name, each in vars(individual).items() if name != "fitness"}),
+        }

@@ -1,0 +1,1 @@
+"""Many runs: comparing methods, sweeping a parameter, and tuning settings."""

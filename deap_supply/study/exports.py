@@ -1,0 +1,74 @@
+"""A study as files to hand on."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from deap_supply.report.summary import Block
+from deap_supply.result import PAGE, PICTURE_FORMATS
+from deap_supply.study.store import FORMAT
+from deap_supply.study.views import frame_columns, summarise, summary_block
+from deap_supply.tables.book import PARAMETERS
+from deap_supply.tables.csv_folder import write_table
+from deap_supply.tables.files import TABLE_FORMATS, check_target, format_of, staged, write_tables
+from deap_supply.tables.memory import name_value_columns
+
+if TYPE_CHECKING:
+    from deap_supply.study.study import Study
+
+_ALL_ROWS = 100_000
+_LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def save(study: Study, path: Path) -> None:
+    check_target(path, (*TABLE_FORMATS, ".csv", ".tex", PAGE, *PICTURE_FORMATS))
+    ending = format_of(path)
+    if ending in TABLE_FORMATS:
+        sheets = {name: frame_columns(frame) for name, frame in study.tables.items()}
+        about = name_value_columns({"format": FORMAT, **study.design["budget"]})
+        write_tables(path, study.to_dict(), sheets | {PARAMETERS: about})
+        return
+    with staged(path) as draft:
+        if ending == ".csv":
+            write_table(draft, frame_columns(study.runs))
+        elif ending == ".tex":
+            draft.write_text(latex(summary_block(study, _ALL_ROWS)), encoding="utf-8")
+        else:
+            from deap_supply.report import page, plots
+            from deap_supply.study.plots import draw, panels
+
+            if ending == PAGE:
+                draft.write_text(page.study_page(summarise(study, _ALL_ROWS), panels(study)), encoding="utf-8")
+            else:
+                plots.save(draw(plots.NotebookFigure(), study, ()), draft)
+
+
+def save_all(study: Study, folder: Path) -> None:
+    """Into the study's own folder."""
+    for name in ("study.xlsx", "study.html", "summary.tex"):
+        save(study, folder / name)
+    for name, frame in study.tables.items():
+        with staged(folder / f"{name}.csv") as draft:
+            write_table(draft, frame_columns(frame))
+
+
+def latex(table: Block) -> str:
+    """A `tabular` for the package booktabs."""
+    header, *rows = (
+        " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\"
+        for row in [table.header, *table.rows]
+    )
+    start = r"\begin{tabular}{" + "".join("r" if is_number else "l" for is_number in table.numeric) + "}"
+    return "\n".join(
+        [f"% {table.title}", start, r"\toprule", header, r"\midrule", *rows, r"\bottomrule", "\\end{tabular}\n"]
+    )

@@ -1,0 +1,86 @@
+"""From a study's records to its table of runs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from deap_supply.evolution.measures import corner_of, dominated_volume
+from deap_supply.study import statistics
+from deap_supply.study.trials import Record
+
+KEYS = ["instance", "contender", "seed"]
+COLUMNS = [
+    *KEYS,
+    "feasible",
+    "value",
+    "gap",
+    "rank",
+    "violation",
+    "bound",
+    "seconds",
+    "evaluations",
+    "stopped_by",
+    "error",
+]
+_NUMBERS = ["value", "gap", "rank", "violation", "bound", "seconds", "evaluations"]
+
+
+def is_front(about: Mapping[str, Any]) -> bool:
+    return len(about["objectives"]) > 1
+
+
+def sign_of(about: Mapping[str, Any]) -> float:
+    """1 where a smaller value is better. A front's value is its hypervolume."""
+    return 1.0 if list(about["objectives"].values()) == ["min"] else -1.0
+
+
+def runs_table(design: Mapping[str, Any], records: Mapping[str, Record]) -> pd.DataFrame:
+    rows = []
+    for instance, about in design["instances"].items():
+        own = [
+            dict(zip(KEYS, names, strict=True)) | records[key]
+            for *names, key in design["trials"]
+            if names[0] == instance and key in records
+        ]
+        rows += _judged(_with_hypervolumes(own, about) if is_front(about) else own, sign_of(about))
+    measures = dict.fromkeys(name for row in rows for name in row.get("measures", ()) if name not in COLUMNS)
+    frame = pd.DataFrame([row.get("measures", {}) | row for row in rows], columns=[*COLUMNS, *measures])
+    return frame.astype(dict.fromkeys([*_NUMBERS, *measures], float) | {"feasible": bool})
+
+
+def common_corner(records: Sequence[Record], about: Mapping[str, Any]) -> list[float] | None:
+    """The user's, or else that of all the fronts together."""
+    points = [point for record in records for point in record.get("points") or ()]
+    maximised = [sense == "max" for sense in about["objectives"].values()]
+    return about.get("corner") or (corner_of(np.array(points, dtype=float), maximised).tolist() if points else None)
+
+
+def _with_hypervolumes(rows: list[Record], about: Mapping[str, Any]) -> list[Record]:
+    corner, maximised = common_corner(rows, about), [sense == "max" for sense in about["objectives"].values()]
+    volumes = [
+        dominated_volume(np.array(row.get("points") or (), dtype=float), corner or (), maximised) for row in rows
+    ]
+    return [
+        row | {"value": None if "error" in row else volume, "gap_base": max(volumes)}
+        for row, volume in zip(rows, volumes, strict=True)
+    ]
+
+
+def _judged(rows: list[Record], sign: float) -> list[Record]:
+    """Feasible runs rank by their value, then infeasible ones by their violation, and last those that failed."""
+
+    def standing(row: Record) -> tuple[int, float]:
+        if "error" in row:
+            return 2, 0.0
+        amount = row["value" if row["feasible"] else "violation"]
+        return int(not row["feasible"]), np.inf if amount is None else sign * amount if row["feasible"] else amount
+
+    standings = [standing(row) for row in rows]
+    best = min(zip(standings, range(len(rows)), strict=True), default=((2, 0.0), 0))
+    base = rows[best[1]].get("gap_base") if rows else None
+    return [
+        {"feasible": False} | row | {"rank": rank, "gap": None if group else (value - best[0][1]) / (base or 1.0)}
+        for row, (group, value), rank in zip(rows, standings, statistics.ranks(standings), strict=True)
+    ]

@@ -37,8 +37,9 @@ def load_result(path: PathLike, problem: Problem | None = None) -> Result:
 def _problem(path: Path, facts: Mapping[str, Any]) -> Problem:
     name = facts.get("source") or ""
     places = [place for folder in (path.absolute().parent, Path()) if (place := folder / Path(name).name).exists()]
+    places = [place for place in places if not place.samefile(path)]
     if not name or not (name.startswith(EXAMPLE) or places):
-        reason = f"its problem {name!r} is not beside it" if name else "its problem was not read from a file"
+        reason = f"its problem {name!r} is not beside it" if name else "it does not name its problem's file"
         raise InputError(f"{path}: {reason}; give that too, as in load_result(path, problem)")
     return load(name if name.startswith(EXAMPLE) else places[0], **facts["overrides"])
 
@@ -73,7 +74,7 @@ def _result(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
         evaluations=int(facts["evaluations"]),
         logbook=logbook,
         settings=Settings(**settings) if settings else None,
-        bound=float(facts["bound"]) if is_same_problem and facts["bound"] is not None else None,
+        bound=float(facts["bound"]) if is_same_problem and facts.get("bound") is not None else None,
         edits=(*facts.get("edits", ()), *["plan"] * (not is_same_plan)),
         own_objective=own_objective,
         proved_infeasible=is_same_problem and bool(facts.get("proved_infeasible")),

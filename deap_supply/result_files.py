@@ -12,12 +12,12 @@ from deap_supply import __version__
 from deap_supply.errors import InputError
 from deap_supply.models import Problem
 from deap_supply.models.plan import FRONT
-from deap_supply.tables.book import PARAMETERS, entries_in
+from deap_supply.tables.book import PARAMETERS
 from deap_supply.tables.columns import is_blank, plain
 from deap_supply.tables.files import JSON, format_of, read_book, reading
 from deap_supply.tables.json_file import read_json
 from deap_supply.tables.memory import name_value_columns
-from deap_supply.tables.sheet import Columns, Grid
+from deap_supply.tables.sheet import Columns, Grid, filled
 
 if TYPE_CHECKING:
     from deap_supply.result import Result
@@ -59,8 +59,10 @@ def read_facts(path: Path) -> dict[str, Any]:
     grids = {name: grid for name, grid in read_book(path).sheets.items() if isinstance(grid, Grid)}
     if SUMMARY not in grids:
         raise InputError(f"{path}: this is not a saved result; it has no table {SUMMARY!r}")
-    named = [entries_in(grids[name]) for name in (SUMMARY, RUN) if name in grids]
-    facts = {name: _parsed(entry.cell) for entries in named for name, entry in entries.items()}
+    named = [_columns(grids.get(name)) for name in (SUMMARY, RUN)]
+    facts = {
+        name: cell for each in named for name, cell in zip(each.get("name", ()), each.get("value", ()), strict=False)
+    }
     parts, broken, logbook, front = (_columns(grids.get(name)) for name in ("cost_parts", "violations", LOGBOOK, FRONT))
     audit = {
         "cost_parts": dict(zip(parts.get("part", ()), parts.get("cost", ()), strict=True)),
@@ -114,7 +116,8 @@ def _logbook(result: Result) -> Columns:
 
 
 def _columns(grid: Grid | None) -> Columns:
-    header, *rows = grid.rows if grid and grid.rows else [()]
+    """A user's titles and remarks have one cell each."""
+    header, *rows = [row for row in (grid.rows if grid else ()) if len(filled(row)) > 1] or [()]
     return {str(name): [_parsed(row[at]) if at < len(row) else None for row in rows] for at, name in enumerate(header)}
 
 

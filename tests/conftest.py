@@ -5,6 +5,7 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+import deap_supply
 from deap_supply.cli import main
 from deap_supply.evolution.kernels import NOTICE
 
@@ -35,6 +36,16 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(end.value.code, out, err.replace(NOTICE + "\n", ""))
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def share_out_compiling(request):
+    """In a whole run each worker compiles some of the models first; else all would compile all of them."""
+    worker = getattr(request.config, "workerinput", None)
+    if worker and len(request.session.items) > 500:
+        names = ["routing", "lot-sizing", "planning", "supplier-selection", "inventory-routing", "distribution"]
+        for name in names[int(worker["workerid"][2:]) :: worker["workercount"]]:
+            deap_supply.solve(deap_supply.load(f"example:{name}"), seed=1, generations=1, population=4, bound=False)
 
 
 @pytest.fixture(autouse=True)

@@ -92,7 +92,7 @@ def test_lot_sizing_customize(monkeypatch):
 def test_supplier_selection_reproduce(monkeypatch, capsys):
     run_script("supplier_selection/reproduce.py", monkeypatch, "--sizes", "2x2", "3x2")
     out = capsys.readouterr().out
-    assert re.findall(r"^ *(\dx\d) +(\S+)", out, re.MULTILINE) == [("2x2", "0.27"), ("3x2", "0.11")]
+    assert re.findall(r"^ *(\dx\d) +\S+ +\S+ +(\S+)", out, re.MULTILINE) == [("2x2", "0.27"), ("3x2", "0.11")]
 
 
 def test_supplier_selection_customize_equals_the_best_pair(monkeypatch):
@@ -113,7 +113,7 @@ def test_supplier_selection_customize_equals_the_best_pair(monkeypatch):
 def test_distribution_reproduce(monkeypatch, capsys):
     run_script("distribution/reproduce.py", monkeypatch, "--runs", "2", "--generations", "20")
     out = capsys.readouterr().out
-    assert len(re.findall(r"^2x5x\d0: .*the paper's gain", out, re.MULTILINE)) == 3
+    assert len(re.findall(r"^2x5x\d0 .* appears?$", out, re.MULTILINE)) == 3
 
 
 def test_distribution_customize_saves_on_trucks(monkeypatch):
@@ -143,7 +143,7 @@ def test_routing_customize_evens_the_hours(monkeypatch):
 def test_inventory_routing_reproduce(monkeypatch, capsys):
     run_script("inventory_routing/reproduce.py", monkeypatch, "--runs", "1", "--generations", "3")
     out = capsys.readouterr().out
-    assert re.findall(r"^(Table 8|paper|tuned) ", out, re.MULTILINE) == ["Table 8", "paper", "tuned"]
+    assert re.findall(r"^(Table 8|paper|tuned) ", out, re.MULTILINE) == ["paper", "tuned", "Table 8"]
 
 
 def test_inventory_routing_customize_keeps_to_the_cold_store(monkeypatch):
@@ -157,7 +157,7 @@ def test_inventory_routing_customize_keeps_to_the_cold_store(monkeypatch):
 def test_planning_reproduce(monkeypatch, capsys):
     run_script("planning/reproduce.py", monkeypatch, "--runs", "2", "--generations", "3", "--sizes", "small")
     out = capsys.readouterr().out
-    feasible = dict(re.findall(r"^(milp|tuned|basic|paper) .* (\S+)$", out, re.MULTILINE))
+    feasible = dict(re.findall(r" (milp|tuned|basic|paper) .* (\d\.00)$", out, re.MULTILINE))
     assert feasible == {"milp": "1.00", "tuned": "1.00", "basic": "0.00", "paper": "0.00"}
     assert "one-sided Welch test" in out
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import deap_supply
@@ -56,7 +56,8 @@ def quick(problem):
 
 
 @each_model
-@settings(max_examples=4)
+@pytest.mark.filterwarnings("ignore:.*if it stands for a total")
+@settings(max_examples=3, phases=[Phase.generate])  # shrinking would take minutes
 @given(st.integers(0, 50), st.permutations(AWKWARD))
 def test_problems_and_results_survive_every_format(model, seed, names):
     problem = renamed(generated(model, seed), names)

@@ -37,6 +37,7 @@ CLEAN = {
     "outbound": OUTBOUND,
 }
 MATRIX = [[None, "007", "NA", "1"], ["Köln", 1.5, 2, "-"], ["D2", None, 3, 4]]
+SHOPS = CLEAN["consumers"]
 ROUND = {
     "stops": [["stop", "earliest", "latest", "service_time"], ["depot", 480, 1440], ["A", 510, 780.5, 15], ["B"]],
     "vehicles": [["vehicle"], ["van"]],
@@ -156,6 +157,8 @@ def test_any_amount_in_any_style(cents, signs, form):
         ),
         ("\t", ["1,500", "1,250"], "'1,500' may have a decimal mark"),
         (",", ["1.500", "2,5"], "'1.500' may have a decimal mark"),
+        (";", ["1,250", "2"], "'1,250' may have a decimal mark"),
+        ("\t", ["1.200", "950"], "'1.200' may have a decimal mark"),
         (",", ["$5", "€5"], "column capacity: the amounts are in $ and €"),
         (",", ["1,23,4", "5"], "'1,23,4' is not a number"),
         (",", ["01.02.2024", "5"], "is not a number"),
@@ -193,7 +196,10 @@ SAME = {
     "1 as a number": {"outbound": [*OUTBOUND[:-1], ["D2", 1.0, 4]]},
     "1 as 1.0": {"outbound": [*OUTBOUND[:-1], ["D2", "1.0", 4]]},
     "decomposed letters": {"outbound": [OUTBOUND[0], ["Ko\u0308ln", "007", 1.5], *OUTBOUND[2:]]},
-    "thousands": {"consumers": [["consumer", "Demand (000s)"], ["007", 0.01], ["NA", 0.02], ["1", 0.03]]},
+    "a percentage that is no unit": {"inbound": [["unit cost (EUR incl. 19% VAT)"], [0.5]]},
+    "a thousand that is no scale": {"inbound": [["unit cost ($ for 1,000 kg)"], [0.5]]},
+    "units in brackets": {"distributors": [DEPOTS[0], ["(name)", "(pallets)", "($)"], *DEPOTS[1:]]},
+    "matrix under a version": {"outbound": [["Version", 1], *MATRIX]},
     "matrix": {"outbound": MATRIX},
     "matrix turned": {"outbound": turned(MATRIX)},
     "matrix with a key in its corner": {"outbound": [["Distributor", *MATRIX[0][1:]], *MATRIX[1:]]},
@@ -221,6 +227,24 @@ def test_layouts_give_the_same_problem(load, form):
         ({"outbound": [*MATRIX, ["Total", 1.5, 5, 4]]}, "row 4: a row of totals is not used"),
         ({"outbound": turned([*MATRIX, ["Total", 1.5, 5, 4]])}, "the column 'Total' is not used"),
         ({"outbound": [*OUTBOUND, [], ["From the tariff of May"]]}, "row 7: the remarks from here on are not used"),
+        ({"outbound": [*OUTBOUND, ["Total", None, 10.5], ["Average", None, 2.6]]}, "a row of totals is not used"),
+        ({"consumers": [SHOPS[0], ["Total", 60], *SHOPS[1:]]}, "row 2: a row of totals is not used"),
+        ({"consumers": [*SHOPS[:3], ["Subtotal", 30], SHOPS[3]]}, "row 4: a row of totals is not used"),
+        ({"consumers": [*SHOPS, ["All consumers total", 60]]}, "row 5: a row of totals is not used"),
+        ({"distributors": [*DEPOTS, [], ["Last updated in March"]]}, "row 5: the remarks from here on"),
+        (
+            {"outbound": [[*row, note] for row, note in zip(MATRIX, ["Notes", "new", None], strict=True)]},
+            "'Notes' is not used",
+        ),
+        (
+            {"consumers": [["consumer", "Demand (000s)"], ["007", 0.01], ["NA", 0.02], ["1", 0.03]]},
+            "multiplied by 1,000",
+        ),
+        ({"inbound": [["unit cost (kEUR)"], [0.0005]]}, "multiplied by 1,000"),
+        (
+            {"consumers": [SHOPS[0], [None, "thousands"], ["007", 0.01], ["NA", 0.02], ["1", 0.03]]},
+            "multiplied by 1,000",
+        ),
         ({"Outbund": OUTBOUND}, "table 'outbund' is not used; did you mean 'outbound'?"),
         ({"Outbound (old)": MATRIX[:2]}, "table 'outbound_(old)' is not used"),
         ({"inbound": [["unit cost", "Fixd cost"], [0.5, 9]]}, "'Fixd cost' is not used; did you mean 'fixed_cost'?"),
@@ -235,6 +259,61 @@ def test_what_is_left_out_is_told(load, changes, message):
 def test_a_sheets_name_adds_a_column(load, outbound):
     fixed = [[None, "D2", "Köln"], ["1", 40, 0], ["NA", 30, "-"], ["007", 0, 10]]
     assert load({"outbound": outbound, "Outbound fixed cost": fixed}).outbound.fixed_cost.tolist() == [10, 0, 30, 40]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["Total", 5, 99], "if it stands for a total"),
+        (["Total Energies", 2, 10], "a total"),
+        (["Hired fleet"], "if it is a heading"),
+    ],
+)
+def test_a_doubtful_row_is_kept_and_told(load, row, message):
+    with pytest.warns(InputWarning, match=f"cell A3: '{row[0]}' is read as a vehicle.*{message}"):
+        assert (
+            load({"vehicles": [["vehicle", "count", "capacity"], ["van", 2, 10], row]}, ROUND).vehicles.vehicle[1]
+            == row[0]
+        )
+
+
+def test_a_key_under_another_header_does_not_mean_all(load):
+    with pytest.raises(InputError, match="column 'distributor' is missing; is it 'warehouse'"):
+        load({"outbound": [["warehouse", *OUTBOUND[0][1:]], *OUTBOUND[1:]]})
+
+
+def test_half_a_matrix_of_distances_counts_both_ways(load):
+    half = [[None, "A", "B"], ["depot", 50, 60], ["A", None, 80]]
+    assert load({"travel distance": half}, ROUND).travel.distance.tolist() == [50, 60, 50, 80]
+
+
+def test_a_corner_with_both_keys_decides(load):
+    matrix = [["to \\ from", "depot", "A"], ["depot", "x", 7], ["A", 5, "x"], ["B", 6, 8]]
+    assert load({"travel": matrix}, ROUND) == from_rows(ROUND)
+
+
+def test_a_matrix_may_lack_its_corner_cell(tmp_path):
+    assert deap_supply.load(as_csv(tmp_path, CLEAN | {"outbound": [MATRIX[0][1:], *MATRIX[1:]]})) == from_rows(CLEAN)
+
+
+def test_a_data_frames_numbered_index_may_be_names():
+    frame = pd.DataFrame([[11, 12], [21, 22]], index=pd.Index([1, 2], name="distributor"), columns=["1", "2"])
+    numbered = from_rows(NUMBERED | {"outbound": [["unit_cost"], [1]]})
+    assert numbered.replace(outbound=frame).outbound.unit_cost.tolist() == [11, 12, 21, 22]
+    travel = pd.DataFrame([[0, 2, 1], [2, 0, 3], [1, 3, 0]], columns=["0", "1", "2"])
+    stops = [{"stop": number} for number in range(3)]
+    problem = deap_supply.load({"stops": stops, "vehicles": [{"vehicle": "van"}], "travel": travel}, depot="0")
+    assert problem.travel.time.tolist() == [2, 1, 2, 3, 1, 3]
+
+
+def test_merged_cells_count_in_each_row(tmp_path):
+    clean = planning.example()
+    wide = clean.tables["demand"].pivot(index=["item", "retailer", "customer"], columns="period", values="quantity")
+    clean.save(tmp_path / "x.xlsx")
+    with pd.ExcelWriter(tmp_path / "x.xlsx", mode="a", if_sheet_exists="replace") as writer:
+        wide.rename(columns="Week {}".format).to_excel(writer, sheet_name="demand")
+    assert openpyxl.load_workbook(tmp_path / "x.xlsx")["demand"].merged_cells.ranges
+    assert deap_supply.load(tmp_path / "x.xlsx") == clean
 
 
 def test_offers_may_be_a_matrix_for_each_column(load):

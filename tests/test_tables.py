@@ -150,7 +150,8 @@ def test_csv_faults_name_their_place(tmp_path, content, message):
 def test_a_row_of_totals_is_left_out_but_a_site_called_total_is_not(tmp_path):
     with pytest.warns(InputWarning, match="sites.csv, row 4: a row of totals is not used"):
         assert read(folder(tmp_path, b"site,demand,capacity\nA,1,\nB,2.5,9\nTOTAL,3.5,\n")) == network()
-    assert read(folder(tmp_path, b"site,demand\nA,1\nTotal,7\n")).sites.site == ("A", "Total")
+    with pytest.warns(InputWarning, match="'Total' is read as a site"):
+        assert read(folder(tmp_path, b"site,demand\nA,1\nTotal,7\n")).sites.site == ("A", "Total")
 
 
 @pytest.mark.parametrize(

@@ -82,6 +82,8 @@ def _picture(panel: Callable[[Axes], None]) -> str:
 def _how_to_repeat(result: Result) -> str:
     """The command, or where no command can say it, the Python."""
     problem, options = result.problem, dict(result.options)
+    if "plan" in result.edits:
+        return "The plan was edited after the run, so no run gives it."
     if problem.source_name and not result.edits and result.method != "custom" and options.keys() <= _COMMAND_OPTIONS:
         words = ["deap-supply", "solve", problem.source_name, "--method", result.method, "--seed", str(result.seed)]
         words += ["--no-bound"] * (not options.pop("bound", True))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from deap_supply.errors import InputError, unknown
 from deap_supply.report.plots import draw_panel
@@ -96,7 +97,9 @@ def convergence(axes: Axes, study: Study, instance: str) -> None:
     axes.yaxis.set_major_formatter("{x:,.12g}")
     if ends:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:,g}")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.xaxis.set_major_formatter("{x:,.12g}")
+        axes.xaxis.set_minor_formatter("")
         axes.legend(frameon=False, fontsize="small")
     else:
         axes.text(0.5, 0.5, "no generation had a feasible plan", ha="center", transform=axes.transAxes)

@@ -1,6 +1,6 @@
 """From a study's records to its table of runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -44,21 +44,26 @@ def runs_table(design: Mapping[str, Any], records: Mapping[str, Record]) -> pd.D
             for *names, key in design["trials"]
             if names[0] == instance and key in records
         ]
-        rows += _judged(_with_hypervolumes(own, about) if is_front(about) else own, sign_of(about))
+        corner = common_corner(design, records, instance) if is_front(about) else None
+        rows += _judged(_with_hypervolumes(own, about, corner) if is_front(about) else own, sign_of(about))
     measures = dict.fromkeys(name for row in rows for name in row.get("measures", ()) if name not in COLUMNS)
     frame = pd.DataFrame([row.get("measures", {}) | row for row in rows], columns=[*COLUMNS, *measures])
     return frame.astype(dict.fromkeys([*_NUMBERS, *measures], float) | {"feasible": bool})
 
 
-def common_corner(records: Sequence[Record], about: Mapping[str, Any]) -> list[float] | None:
-    """The user's, or else that of all the fronts together."""
-    points = [point for record in records for point in record.get("points") or ()]
+def common_corner(design: Mapping[str, Any], records: Mapping[str, Record], instance: str) -> list[float] | None:
+    """The user's, or else that of all the instance's fronts together; in a sweep, of all fronts."""
+    about, keys = (
+        design["instances"][instance],
+        [key for name, *_, key in design["trials"] if name == instance or design["swept"]],
+    )
+    points = [point for key in keys for point in records.get(key, {}).get("points") or ()]
     maximised = [sense == "max" for sense in about["objectives"].values()]
     return about.get("corner") or (corner_of(np.array(points, dtype=float), maximised).tolist() if points else None)
 
 
-def _with_hypervolumes(rows: list[Record], about: Mapping[str, Any]) -> list[Record]:
-    corner, maximised = common_corner(rows, about), [sense == "max" for sense in about["objectives"].values()]
+def _with_hypervolumes(rows: list[Record], about: Mapping[str, Any], corner: list[float] | None) -> list[Record]:
+    maximised = [sense == "max" for sense in about["objectives"].values()]
     volumes = [
         dominated_volume(np.array(row.get("points") or (), dtype=float), corner or (), maximised) for row in rows
     ]

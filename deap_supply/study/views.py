@@ -71,16 +71,9 @@ def summary_block(study: Study, most: int) -> Block:
 
 
 def _corners(study: Study) -> list[tuple[str, str]]:
-    facts = []
-    for name, about in study.design["instances"].items():
-        own = [
-            study.records[key]
-            for instance, *_, key in study.design["trials"]
-            if instance == name and key in study.records
-        ]
-        if is_front(about) and (corner := common_corner(own, about)):
-            facts.append(("corner", f"{name}: {'; '.join(map(headline, corner))}"))
-    return facts
+    fronts = [name for name, about in study.design["instances"].items() if is_front(about)]
+    corners = {name: common_corner(study.design, study.records, name) for name in fronts}
+    return [("corner", f"{name}: {'; '.join(map(headline, corner))}") for name, corner in corners.items() if corner]
 
 
 def _error_blocks(study: Study, most: int) -> list[Block]:

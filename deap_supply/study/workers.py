@@ -68,7 +68,7 @@ def on_cluster(trials: Sequence[Trial], scheduler: Any) -> Outcomes:
                 raise InputError(f"{scheduler}: no Dask scheduler answers there ({error})") from None
         futures = {client.submit(run_trial, trial, pure=False): trial for trial in trials}
         stack.callback(lambda: client.cancel(list(futures)) if futures and client.status == "running" else None)
-        for future in distributed.as_completed(list(futures)):
+        for future in distributed.as_completed(list(futures), loop=client.loop):
             try:
                 record = future.result()
             except Exception as error:

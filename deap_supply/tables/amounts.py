@@ -9,12 +9,13 @@ from typing import Any
 
 from deap_supply.errors import shown
 from deap_supply.tables.columns import CellError, Column, Moment, Numeric, Unreadable, is_blank
-from deap_supply.tables.labels import scale_of
+from deap_supply.tables.labels import power_of
 from deap_supply.tables.matrix import NO_ROW
 from deap_supply.tables.numerals import EITHER, POINT, Numeral, Percent, decimal_mark, marks_shown, minutes, numeral
 
 _NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 _NOT_MINUTES = re.compile(r"\b(h|hrs?|hours?|s|secs?|seconds?|days?)\b")
+_MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm?:ss")
 _PLAIN = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,18}\.[0-9]{1,20}")
 
 
@@ -39,6 +40,10 @@ class Amounts:
             self._marks[scope] += marks
         self._currencies[table, name] = {each.currency for each in numerals if each.currency}
 
+    @property
+    def currencies(self) -> set[str]:
+        return set().union(*self._currencies.values())
+
     def reader(
         self, table: str, name: str, column: Column[Any, Any], cells: Iterable[object], delimiter: str, unit: str
     ) -> Callable[[object], Any]:
@@ -47,8 +52,12 @@ class Amounts:
             return lambda cell: value_of(column, cell)
         if len(currencies := self._currencies.get((table, name), ())) > 1:
             raise CellError(f"the amounts are in {' and '.join(sorted(currencies))}; convert them to one currency")
-        is_misread = self.has_clock and column.unit == "time" and _NOT_MINUTES.search(unit)
-        if is_misread and not all(is_blank(cell) or minutes(cell) is not None for cell in cells):
+        is_clock = self.has_clock and all(is_blank(cell) or minutes(cell) is not None for cell in cells)
+        if (
+            self.has_clock
+            and column.unit == "time"
+            and (_MINUTES_AND_SECONDS if is_clock else _NOT_MINUTES).search(unit)
+        ):
             raise CellError(f"the unit is {shown(unit)}, but with windows as times of day, times are in minutes")
         evidence = [self._marks[scope] for scope in ((delimiter, table, name), (delimiter, table), (delimiter,))]
 
@@ -95,9 +104,9 @@ def _value(found: Numeral, mark: str) -> float:
 
 def _power(unit: str, cells: Iterable[object], amount: Callable[[object], object]) -> int:
     """The power of ten that a header's unit puts on its numbers."""
-    if not re.search(r"%|\bpercent", unit):
-        return len(f"{scale_of(unit):.0f}") - 1
+    if (power := power_of(unit)) >= 0:
+        return power
     bare = [value for value in map(amount, cells) if type(value) in (int, float) and value]
     if bare and all(abs(value) < 1 for value in bare):  # type: ignore[arg-type]
         raise CellError(f"under {shown(unit)}, {shown(bare[0])} may be a percentage or a fraction; write it with %")
-    return -2
+    return power

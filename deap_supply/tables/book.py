@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from deap_supply.errors import InputError, shown
 from deap_supply.tables.columns import is_blank
-from deap_supply.tables.labels import declared, tidy, unit_in
-from deap_supply.tables.layout import header_row, is_number
+from deap_supply.tables.labels import as_unit, declared, tidy, unit_in
+from deap_supply.tables.layout import header_row
+from deap_supply.tables.numerals import is_number
 from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
 FORMAT = 1
@@ -81,7 +82,12 @@ def entries_in(grid: Grid) -> dict[str, Entry]:
         raise InputError(*grid.faults)
     entries: dict[str, Entry] = {}
     faults = []
+    top = header_row(grid, (*_NAME_HEADERS, "value"))[0] if grid.rows else 0
+    units = [
+        at for row in grid.rows[top : top + 1] for at, label in enumerate(row) if declared(label, ["unit", "units"])
+    ]
     for label, row, index in _labelled_cells(grid):
+        unit = unit_in(label) or "".join(as_unit(cell_at(grid.rows[row], at)) for at in units[:1])
         name, cell = tidy(label), cell_at(grid.rows[row], index)
         place = f"{grid.place}, row {grid.numbers[row]}"
         where = f", cell {cell_name(grid.numbers[row], grid.position(index))}" if grid.delimiter else ""
@@ -89,7 +95,7 @@ def entries_in(grid: Grid) -> dict[str, Entry]:
             faults.append(f"{place}{where}: the value {shown(cell)} has no name")
         elif name in entries:
             faults.append(f"{place}: the parameter {name!r} is given twice")
-        entries[name] = Entry(f"{place} ({name}){where}", cell, unit_in(label), grid.delimiter)
+        entries[name] = Entry(f"{place} ({name}){where}", cell, unit, grid.delimiter)
     if faults:
         raise InputError(*faults)
     return entries
@@ -103,7 +109,11 @@ def _labelled_cells(grid: Grid) -> list[tuple[object, int, int]]:
     top, found = header_row(grid, (*_NAME_HEADERS, "value"))
     header = grid.rows[top]
     if "value" in found:
-        value = next(at for at, label in enumerate(header) if declared(label, ["value"]))
+        value, *others = (at for at, label in enumerate(header) if declared(label, ["value"]))
+        if others:
+            raise InputError(
+                f"{grid.place}: two columns are named 'value': {shown(header[value])} and {shown(header[others[0]])}"
+            )
         name = next((at for at, label in enumerate(header) if declared(label, _NAME_HEADERS)), max(0, value - 1))
     else:
         top, header = wide[0] - 1, grid.rows[wide[0]]

@@ -224,13 +224,14 @@ class Period(Column[int, tuple[int, ...]]):
     """A key that counts from 1 to the parameter `periods`. A table that leaves the column out means all of them."""
 
     def read(self, cell: object) -> int:
-        return _COUNT.read(cell)
+        return _COUNT.read(_PERIOD_WORD.sub("", cell) if isinstance(cell, str) else cell)
 
     def accepts(self) -> str:
         return "1 to `periods`"
 
 
 _COUNT = Whole("", at_least=1)
+_PERIOD_WORD = re.compile(r"^\s*(period|day|week|wk|month|quarter|year)[\s_.]*(?=[0-9])", re.IGNORECASE)
 
 
 class Flag(Column[bool, tuple[bool, ...]]):

@@ -95,8 +95,8 @@ def _cell(sheet: Any, value: Any, form: str) -> Any:
     if value is None:
         return None
     # Left to itself openpyxl makes "=1+1" a formula, and drops a float's seventeenth digit.
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)) if isinstance(value, str | float) else value)
-    if isinstance(value, str | float):
+    cell = WriteOnlyCell(sheet, value if isinstance(value, bool) else ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+    if not isinstance(value, bool):
         cell.data_type = "s" if isinstance(value, str) else "n"
     if form != "General":
         cell.number_format = form

@@ -14,7 +14,14 @@ CURRENCIES = (
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _UNITS = f"{CURRENCIES}|kg|g|t|lbs?|tonnes?|tons?|km|mi|miles|m3|l|min|mins|minutes|h|hrs|hours|days|pcs|units|pallets"
 _LAST_UNIT = re.compile(rf"[\s_,/]+(in[\s_]+)?({_UNITS}|[$€£¥%])((/|[\s_]+per[\s_]+)\w+)?$")
-_SCALES = {r"(?<!\d)'?000s?\b|\bthousands?\b|\bk[$€£]|[$€£]k\b": 1e3, r"\bmillions?\b|\bm[$€£]|[$€£]m\b": 1e6}
+_MONEY = f"(?:{CURRENCIES}|[$€£¥])"
+_OF_WHAT = f"( ?{_MONEY}| (of )?[a-z]+)?"
+_THOUSAND = r"('?000s?|k|thousands?|1[,. ]?000s?(?! ?(kg|g|l|m|km|lbs?)\b))"  # "1,000 kg" is what a price is for
+_POWERS = {
+    rf"(in |x ?|× ?)?{_MONEY}? ?{_THOUSAND}{_OF_WHAT}": 3,
+    rf"(in )?({_MONEY} ?m|m ?{_MONEY}|{_MONEY}? ?(mn|mio|millions?){_OF_WHAT})": 6,
+    r"(in )?(%|per ?cent)( ?(p\.?a\.?|/.*|(per|a|of) .*))?": -2,
+}
 
 
 def tidy(label: object) -> str:
@@ -41,10 +48,14 @@ def unit_in(label: object) -> str:
     return " ".join([*(found[1:-1] for found in _BRACKETS.findall(text)), *([last[0]] if last else [])]).strip(" ,_")
 
 
-def scale_of(unit: str) -> float:
-    """1,000 for a column in thousands, and so on. A cost per thousand is a unit like any other."""
-    before = re.split(r"/|\bper\b", unit)[0]
-    return next((scale for pattern, scale in _SCALES.items() if re.search(pattern, before)), 1.0)
+def as_unit(cell: object) -> str:
+    """A cell that holds nothing but a unit."""
+    return unit_in(cell) or ("" if cell is None else str(cell).strip().lower())
+
+
+def power_of(unit: str) -> int:
+    """The power of ten that a unit puts on its numbers: 3 for thousands, -2 for percent. "Per 1,000" has none."""
+    return next((power for pattern, power in _POWERS.items() if re.fullmatch(pattern, unit)), 0)
 
 
 @lru_cache(maxsize=4096)

@@ -8,8 +8,10 @@ from typing import NamedTuple, TypeAlias
 
 from deap_supply.errors import nearest, shown
 from deap_supply.tables.columns import Name, is_blank, plain
-from deap_supply.tables.labels import declared, tidy, unit_in
-from deap_supply.tables.layout import MOST_TITLE_ROWS, counts_rows, header_row, is_number, is_total, without_margins
+from deap_supply.tables.labels import as_unit, declared, tidy, unit_in
+from deap_supply.tables.layout import MOST_TITLE_ROWS, counts_rows, header_row
+from deap_supply.tables.margins import is_summary, is_total, without_margins
+from deap_supply.tables.numerals import is_number
 from deap_supply.tables.sheet import Grid, Origin, Row, Sheet, cell_at, filled
 from deap_supply.tables.table import Table
 
@@ -33,14 +35,17 @@ def as_matrix(grid: Grid, kind: type[Table], value: str, known: Known) -> Sheet 
     frame = _frame(grid, kind, known) if len(known) > 1 else None
     if frame is None:
         return None
-    header, notes = grid.rows[frame.top], []
-    if is_total(last := header[frame.columns[-1]]) and not _is_any(known, last):
-        notes.append(f"{grid.place}, row {grid.numbers[frame.top]}: the column {shown(last)} is not used")
-        frame.columns.pop()
-    body, sides = range(frame.top + 1, len(grid.rows)), list(frame.sides)
-    rows, margins = without_margins(grid, body, sides, sides)
-    if not margins and is_total(label := cell_at(grid.rows[body[-1]], sides[0])) and not _is_any(known, label):
-        rows, margins = rows[:-1], [f"{grid.place}, row {grid.numbers[-1]}: a row of totals is not used"]
+    grid, frame = _with_corner(grid, frame, known)
+    header, sides = grid.rows[frame.top], list(frame.sides)
+    rows, notes = without_margins(grid, range(frame.top + 1, len(grid.rows)), sides, sides)
+    while rows[1:] and is_summary(label := cell_at(grid.rows[rows[-1]], sides[0])) and not _is_any(known, label):
+        notes.append(f"{grid.place}, row {grid.numbers[rows.pop()]}: a row of totals is not used")
+    for index in frame.columns[:0:-1]:
+        texts = [cell for row in rows[:_SAMPLE] if not _is_no_row(cell := cell_at(grid.rows[row], index))]
+        is_remarks = texts and not any(map(_is_value, texts))
+        if (is_summary(header[index]) or is_remarks) and not _is_any(known, header[index]):
+            notes.append(f"{grid.place}, row {grid.numbers[frame.top]}: the column {shown(header[index])} is not used")
+            frame.columns.remove(index)
     ways = _ways_round(grid, frame, rows, kind, known)
     if len(ways) > 1:
         one, other = (f"{down[0]} \\ {across}" for down, across in ways[:2])
@@ -54,7 +59,19 @@ def as_matrix(grid: Grid, kind: type[Table], value: str, known: Known) -> Sheet 
             f"{grid.place}: the corner says {shown(corner)}, but the matrix is read as {value}; its name decides"
         )
     sheet = _as_rows(grid, frame, rows, kind, value, *ways[0])
-    return replace(sheet, units={value: unit_in(corner)}, notes=[*notes, *margins])
+    titles = [cell for row in grid.rows[: frame.top] for cell in row if isinstance(cell, str)]
+    return replace(
+        sheet, units={value: next(filter(None, map(unit_in, [corner, *titles])), as_unit(corner))}, notes=notes
+    )
+
+
+def _with_corner(grid: Grid, frame: Frame, known: Known) -> tuple[Grid, Frame]:
+    """R writes no cell for the corner, which shifts the header to the left."""
+    header, below = grid.rows[frame.top : frame.top + 2]
+    if list(frame.sides) != [0] or len(header) + 1 != len(below) or not _is_any(known, header[0]):
+        return grid, frame
+    rows = [*grid.rows[: frame.top], [None, *header], *grid.rows[frame.top + 1 :]]
+    return grid._replace(rows=rows), frame._replace(columns=filled(rows[frame.top]))
 
 
 def _frame(grid: Grid, kind: type[Table], known: Known) -> Frame | None:
@@ -68,8 +85,12 @@ def _frame(grid: Grid, kind: type[Table], known: Known) -> Frame | None:
     frames = [frame for top in tops if top < last and (frame := _frame_at(grid, top, known))]
     for frame in frames:
         labels = [grid.rows[frame.top][index] for index in frame.columns]
+        if len(filled(grid.rows[frame.top + 1][frame.columns[-1] + 1 :])) > 1:
+            continue  # a title, since the next row is much wider
         if any(_share(names, labels) > 0.5 for names in known.values() if names is not None):
             return frame
+        if len(labels) == 1 < len(named):
+            return None
         if _is_block_of_numbers(grid, frame):  # its names are new, or they are wrong and will be listed
             return None if any(nearest(tidy(label), kind.columns) for label in labels[:_SAMPLE]) else frame
         if len(labels) > 1 and all(len(filled(row)) <= len(labels) + len(frame.sides) for row in grid.rows[:_SAMPLE]):
@@ -86,7 +107,7 @@ def _frame_at(grid: Grid, top: int, known: Known) -> Frame | None:
             for at in range(max(map(len, below)))
             if 2 * sum(not is_blank(cell_at(r, at)) for r in below) > len(below)
         ]
-        if len(common) > 2 and _is_index(below, *common[:2]):
+        if len(common) > 2 and (common[1] in sides or _is_index(below, *common[:2])):
             common.pop(0)
         sides = dict.fromkeys(common[:1])
     columns = [index for index in filled(header) if sides and index > max(sides)]
@@ -125,25 +146,25 @@ def _share(names: Container[object] | None, cells: Sequence[object]) -> float:
 def _ways_round(
     grid: Grid, frame: Frame, rows: Sequence[int], kind: type[Table], known: Known
 ) -> list[tuple[tuple[str, ...], str]]:
-    """The likeliest keys for the columns of names and for the top. The names decide, and then the corner."""
+    """The likeliest keys for the columns of names and for the top. A corner with both decides, else the names."""
     header, named = grid.rows[frame.top], tuple(key for key in frame.sides.values() if key)
     labels = [header[index] for index in frame.columns]
     side = [cell_at(grid.rows[row], max(frame.sides)) for row in rows[:_SAMPLE]]
     words = re.split(r"[\\/|↓→>]+|\s+", str(cell_at(header, max(frame.sides)) or ""))
     corner = [key for word in words if (key := declared(word, known) or declared(word[:-1], known))]
+    if len(set(corner)) == 2 and not named:
+        return [((corner[0],), corner[1])]
     ways: list[tuple[tuple[str, ...], str]] = (
         [(named, key) for key in known if key not in named] if named else [((a,), b) for a, b in permutations(known, 2)]
     )
     tests: list[Callable[[tuple[str, ...], str], float]] = [
         lambda down, across: _share(known[across], labels) + (0 if named else _share(known[down[0]], side)),
+        lambda down, across: corner[:1] == [down[-1]] and not kind.is_square(),
         lambda down, across: -_is_turned(kind, down[-1], across),
-        lambda down, across: (corner[:1] == [down[-1]]) + (corner[1:2] == [across]),
     ]
     for test in tests:
         scores = [test(*way) for way in ways]
         ways = [way for way, score in zip(ways, scores, strict=True) if score == max(scores)]
-    if len(corner) == 2 and _is_turned(kind, corner[0], corner[1]) and known[corner[0]] is not None:
-        ways.append(((corner[0],), corner[1]))
     return ways
 
 
@@ -164,7 +185,7 @@ def _as_rows(
     else:
         cells = ((row, index) for row in rows for index in frame.columns)
     at_rows, at_columns = [], []
-    is_square = len(keys) == 2 and _is_turned(kind, keys[1], keys[0])
+    is_square = kind.is_square()
     for row, index in cells:
         cell = cell_at(grid.rows[row], index)
         if not (
@@ -189,4 +210,4 @@ def _as_rows(
 
 def _is_diagonal(cell: object, one: object, other: object) -> bool:
     """The 0 from a place to itself says nothing."""
-    return str(plain(one)).strip() == str(plain(other)).strip() and not str(cell).strip("0.,: ")
+    return str(plain(one)).strip() == str(plain(other)).strip() and not str(cell).strip("0.,: xX")

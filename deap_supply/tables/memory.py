@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from deap_supply.errors import InputError, shown
 from deap_supply.tables.book import PARAMETERS, Book, Entry, repeated
+from deap_supply.tables.columns import is_blank
 from deap_supply.tables.labels import tidy, unit_in
 from deap_supply.tables.limits import check_cells
 from deap_supply.tables.sheet import Columns, Grid
@@ -76,10 +77,12 @@ def _grid(place: str, content: Any) -> Grid:
 
 
 def _from_frame(place: str, frame: pd.DataFrame) -> Grid:
-    is_numbered = frame.index.dtype.kind in "iu" and frame.columns.dtype.kind not in "iu"
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    elif frame.index.names == [None] and not is_numbered and len(frame):  # names down the side, as in a matrix
-        frame = frame.reset_index(names="")
-    cells = frame.astype(object).where(frame.notna(), None)
-    return Grid.of(place, [list(frame.columns), *cells.itertuples(index=False, name=None)])
+    """The index is a column too: it may hold the names, as in a matrix."""
+    levels = [level for level, name in enumerate(frame.index.names) if name is None or name not in frame.columns]
+    names = [frame.index.get_level_values(level).tolist() for level in levels]
+    cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    header, rows = [frame.index.names[level] for level in levels], []
+    for *side, row in zip(*names, cells, strict=True):
+        is_empty = all(map(is_blank, row)) and all(isinstance(name, int) for name in side) and not any(header)
+        rows.append([] if is_empty else [*(name if name == name else None for name in side), *row])  # NaN is blank
+    return Grid.of(place, [[*header, *frame.columns], *rows])

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from deap_supply.errors import shown
-from deap_supply.tables.columns import CellError
+from deap_supply.tables.columns import CellError, Unreadable
 from deap_supply.tables.labels import CURRENCIES
 
 POINT, COMMA, EITHER = ".", ",", "?"
@@ -67,12 +67,17 @@ def numeral(text: str) -> Numeral | None:
     digits, currency = parts["digits"], parts["before"] or parts["after"] or ""
     marks = [sign for sign in digits if sign in ".,"]
     if _THREE_AFTER.fullmatch(digits) and not parts["power"]:
-        mark = POINT if marks == [COMMA] and parts["before"] in ("$", "£") else EITHER
+        mark = EITHER
     elif len(marks) > 1 and len(set(marks)) == 1:
         mark = POINT if marks[0] == COMMA else COMMA
     else:
         mark = "".join(marks[-1:])
     return Numeral(text, digits, mark, int((parts["power"] or "e0")[1:]), bool(signs), bool(parts["percent"]), currency)
+
+
+def is_number(cell: object) -> bool:
+    """Whether a cell is a number, or was meant to be one."""
+    return numeral(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float | Unreadable)
 
 
 def marks_shown(numerals: Iterable[Numeral]) -> Counter[str]:
@@ -94,10 +99,15 @@ def decimal_mark(text: Numeral, delimiter: str, evidence: Iterable[Counter[str]]
         if marks[POINT] or marks[COMMA]:
             # Among commas as delimiters, one decimal comma is more likely a slip than the rule.
             return POINT if marks[POINT] else EITHER if delimiter == COMMA and evidence[-1][COMMA] < 2 else COMMA
-    if delimiter == COMMA or (POINT in text.digits and delimiter != ";" and not text.currency):
+    (separator,) = set(text.digits) & {POINT, COMMA}
+    is_thousands = evidence[-1][f"_{separator}"] > 0
+    if delimiter == COMMA or (
+        separator == COMMA and delimiter != ";" and (is_thousands or text.currency in ("$", "£"))
+    ):
         return POINT
-    separators = {separator for separator in (POINT, COMMA) if evidence[-1][f"_{separator}"]}
-    return EITHER if len(separators) != 1 else POINT if COMMA in separators else COMMA
+    if separator == POINT and delimiter == ";":
+        return COMMA if is_thousands else EITHER
+    return POINT if separator == POINT and not (is_thousands or text.currency) else EITHER
 
 
 def minutes(cell: object) -> float | None:

@@ -47,6 +47,8 @@ def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
             rows = listed([" ".join(str(other.columns[key][row]) for key in shared) for row in lacking])
             note = f"{other.origin.place}: the values for {rows} are not used, as {whole.origin.place} has no such row"
             whole = replace(whole, notes=[*whole.notes, note])
+        if kind.is_square():  # a missing direction takes the opposite one's
+            row_of = {names[::-1]: row for names, row in row_of.items()} | row_of
         more = other.taken([row_of.get(names, -1) for names in _key_rows(whole, shared)])
         origin = replace(whole.origin, elsewhere={**whole.origin.elsewhere, **dict.fromkeys(added, more.origin)})
         columns = whole.columns | {name: more.columns[name] for name in added}

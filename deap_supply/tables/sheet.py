@@ -91,14 +91,14 @@ class Sheet:
     """Cells by declared column.
 
     units: what each column's header says after its name.
-    strangers: the headers that nothing declares.
+    strangers: the headers that nothing declares, with their first cells.
     """
 
     origin: Origin
     columns: Columns
     delimiter: str = ""
     units: Mapping[str, str] = field(default_factory=dict)
-    strangers: Sequence[str] = ()
+    strangers: Mapping[str, Sequence[object]] = field(default_factory=dict)
     faults: Sequence[str] = ()
     notes: Sequence[str] = ()
 

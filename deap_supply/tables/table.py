@@ -81,6 +81,12 @@ class Table(_Declared):
         return [name for name in cls.declared_columns() if name not in cls.key_columns()]
 
     @classmethod
+    def is_square(cls) -> bool:
+        """Whether its two keys take the same names, as `from` and `to` do."""
+        sources = [getattr(key, "of", None) for key in cls.key_columns().values()]
+        return len(sources) == 2 and sources[0] == sources[1] is not None
+
+    @classmethod
     def added_columns(cls) -> list[str]:
         """Those that may have a matrix of their own."""
         return [name for name in cls.columns if name not in cls.key_columns()] if len(cls.key_columns()) > 1 else []

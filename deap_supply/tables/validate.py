@@ -12,7 +12,8 @@ from deap_supply.errors import InputError, InputWarning, nearest, unknown
 from deap_supply.tables.amounts import Amounts, value_of
 from deap_supply.tables.book import GUIDE, PARAMETERS, Book, Entry
 from deap_supply.tables.columns import CellError, Column, Moment, Name, Numeric, Period, is_blank
-from deap_supply.tables.labels import declared, tidy, unit_in
+from deap_supply.tables.doubts import doubtful_rows
+from deap_supply.tables.labels import declared, power_of, tidy, unit_in
 from deap_supply.tables.layout import by_columns
 from deap_supply.tables.limits import check_cells
 from deap_supply.tables.matrix import as_matrix
@@ -54,7 +55,10 @@ class Validator:
         sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
         record = self._read_record(self.faults)
         values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
+        self._doubt(kinds, {name: sheet for name, sheet in sheets.items() if sheet is not None})
         absent = [name for name in kinds if Part(name) not in parts]
+        renamed = [name for name in strangers if name.startswith(tuple(absent)) and self._about]
+        self.notes += [f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in renamed]
         self._not_used(self.book.source, "table", strangers, absent, kinds)
         if self.faults:
             return {}
@@ -64,6 +68,23 @@ class Validator:
     def warn(self, more: Iterable[str]) -> None:
         for message in dict.fromkeys((*self.notes, *more)):
             warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _doubt(self, kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet]) -> None:
+        self.unused += doubtful_rows(
+            kinds, sheets, {entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)}
+        )
+        if len(currencies := self._amounts.currencies) > 1:
+            self.notes.append(
+                f"{self.book.source}: amounts are in {' and '.join(sorted(currencies))}; none is converted"
+            )
+        units = [
+            (f"{sheet.origin.place}, column {name}", unit)
+            for sheet in sheets.values()
+            for name, unit in sheet.units.items()
+        ]
+        for place, unit in [*units, *((entry.place, entry.unit) for entry in self._entries.values())]:
+            if (power := power_of(unit)) > 0:
+                self.notes.append(f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}")
 
     def _declared_entries(self) -> dict[str, Entry]:
         columns, entries, misspelt = self._record.columns, dict[str, Entry](), set()
@@ -81,11 +102,17 @@ class Validator:
                 misspelt.add(nearest(label, columns))
         required = [name for name, column in columns.items() if column.default is None]
         if required and self.book.entries.keys() <= set(_ABOUT_THE_FILE):
-            self._missing(self.book.source, "table", PARAMETERS, self.book.sheets, f"needs {', '.join(required)}")
+            self._missing(
+                self.book.source,
+                "table",
+                PARAMETERS,
+                nearest(PARAMETERS, self.book.sheets),
+                f"needs {', '.join(required)}",
+            )
             return entries
         for name in required:
             if name not in entries and name not in misspelt:
-                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, (), _is(columns[name]))
+                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, None, _is(columns[name]))
         return entries
 
     def _read_record(self, faults: list[str]) -> Record:
@@ -104,7 +131,9 @@ class Validator:
         """The table's cells, with its names read and checked. None if it is absent, empty or unreadable."""
         own = {part.column: labels for part, labels in parts.items() if part.table == name}
         if not own and not kind.optional:
-            self._missing(self.book.source, "table", name, strangers, f"needs {', '.join(kind.declared_columns())}")
+            self._missing(
+                self.book.source, "table", name, nearest(name, strangers), f"needs {', '.join(kind.declared_columns())}"
+            )
         found = [self._part(kind, column, own[column]) for column in sorted(own, key=bool)]
         if any(sheet is None for sheet in found):
             return None
@@ -218,15 +247,27 @@ class Validator:
         column = kind.columns[name]
         can_be_all = name in kind.key_columns() and (isinstance(column, Period) or getattr(column, "of", None))
         # A misspelt key column must not pass for one that was left out to mean "all".
-        is_all = can_be_all and not nearest(name, map(tidy, sheet.strangers))
-        return name not in sheet.columns and column.default is None and not is_all
+        return (
+            name not in sheet.columns
+            and column.default is None
+            and not (can_be_all and not self._stand_in(kind, sheet, name))
+        )
+
+    def _stand_in(self, kind: type[Table], sheet: Sheet, name: str) -> str | None:
+        """The unknown header that is likely to mean a column: by its spelling, or by the names beneath it."""
+        key = kind.key_columns().get(name)
+        known = self._names(name, key) if isinstance(key, Name) and sheet.strangers else None
+        by_names = (label for label, cells in sheet.strangers.items() if known and all(cell in known for cell in cells))
+        return nearest(name, sheet.strangers) or next(by_names, None)
 
     def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
         for name, column in kind.columns.items():
             if self._is_missing(kind, sheet, name):
-                self._missing(sheet.origin.place, "column", name, sheet.strangers, _is(column))
+                self._missing(sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), _is(column))
         absent = [name for name in kind.declared_columns() if name not in sheet.columns]
         self._not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
+        if sheet.strangers and (keys := [name for name in absent if name in kind.key_columns()]):
+            self.unused[-1] += f". Without a column of that name, each row counts for every {' and '.join(keys)}"
 
     def _numbers(self, name: str, kind: type[Table], sheet: Sheet) -> Columns:
         values, keys = Columns(), [key for key in kind.key_columns() if key in sheet.columns]
@@ -276,8 +317,7 @@ class Validator:
                 f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
             )
 
-    def _missing(self, place: str, kind: str, name: str, strangers: Iterable[str], note: str) -> None:
-        match = nearest(name, strangers)
+    def _missing(self, place: str, kind: str, name: str, match: str | None, note: str) -> None:
         self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
 
 

@@ -1,51 +1,39 @@
 """The paper's experiment: its crossover by groups against the baseline, 50 runs on each of its three sizes.
 
-python problems/distribution/reproduce.py [--runs 50] [--generations 200]
+python problems/distribution/reproduce.py [--runs 50] [--generations 200] [--jobs 2]
 
 The paper prints no data, so the instances are generated: compare the gains, not the costs.
 """
 
 import argparse
 
-import numpy as np
 import pandas as pd
-from scipy.stats import ttest_ind
 
 import deap_supply
 from deap_supply.models import distribution
 
-# Manufacturers, distributors and consumers: the mean costs of the baseline and of the paper's method.
-PUBLISHED = {"2x5x10": (10_753, 10_617), "2x5x20": (19_476, 19_239), "2x5x40": (32_728, 31_913)}
+# By manufacturers, distributors and consumers: the mean costs.
+PUBLISHED = pd.DataFrame(
+    {"basic": (10_753, 19_476, 32_728), "paper": (10_617, 19_239, 31_913)}, index=["2x5x10", "2x5x20", "2x5x40"]
+)
 
-
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=50)
     parser.add_argument("--generations", type=int, default=200)
-    options = parser.parse_args()
+    parser.add_argument("--jobs", type=int, default=1)
+    options = vars(parser.parse_args())
 
-    rows, verdicts = [], []
-    for size, (published_basic, published_paper) in PUBLISHED.items():
-        problem, costs = distribution.example(f"generated-{size}"), {}
-        optimum = deap_supply.solve(problem, "milp").best.value
-        for method in ("basic", "paper"):
-            found = [
-                deap_supply.solve(problem, method, seed=seed, generations=options.generations, bound=False).best
-                for seed in range(1, max(2, options.runs) + 1)
-            ]
-            cost = costs[method] = np.array([best.value for best in found])
-            feasible = f"{sum(best.feasible for best in found)} of {len(found)}"
-            rows.append((size, method, feasible, cost.min(), cost.mean(), cost.std(ddof=1), optimum))
-        gain = 1 - costs["paper"].mean() / costs["basic"].mean()
-        chance = ttest_ind(costs["paper"], costs["basic"], equal_var=False, alternative="less").pvalue
-        verdict = "appears" if chance < 0.05 else "does not appear"
-        verdicts.append(
-            f"{size}: {gain:+.2%} against the published {1 - published_paper / published_basic:+.1%} "
-            f"(one-sided Welch test, p = {chance:.3f}); the paper's gain {verdict}."
-        )
-    frame = pd.DataFrame(rows, columns=["size", "method", "feasible", "best", "mean", "deviation", "LP optimum"])
-    print(frame.to_string(index=False, float_format="{:,.2f}".format), *verdicts, sep="\n")
+    problems = {size: distribution.example(f"generated-{size}") for size in PUBLISHED.index}
+    study = deap_supply.compare(problems, ["basic", "paper"], **options)
+    print(study)
 
-
-if __name__ == "__main__":
-    main()
+    test = study.welch("paper", "basic", alternative="less")
+    gains = {
+        "LP optimum": deap_supply.compare(problems, "milp", runs=1).summary.set_index("instance")["best"],
+        "gain, %": 100 * (1 - test["one"] / test["other"]),
+        "published gain, %": 100 * (1 - PUBLISHED["paper"] / PUBLISHED["basic"]),
+        "one-sided Welch p": test["p"],
+        "the paper's gain": (test["p"] < 0.05).map({True: "appears", False: "does not appear"}),
+    }
+    print("", pd.DataFrame(gains).to_string(float_format="{:,.3f}".format, index_names=False), sep="\n")

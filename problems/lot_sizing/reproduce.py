@@ -1,10 +1,9 @@
 """The paper's experiment: its nine settings on both trucks, beside its Tables 2 to 4 and the true optima.
 
-python problems/lot_sizing/reproduce.py [--runs 10]
+python problems/lot_sizing/reproduce.py [--runs 10] [--jobs 2]
 """
 
 import argparse
-from statistics import median
 
 import pandas as pd
 
@@ -27,18 +26,14 @@ SETTINGS = [
 TRUCKS = [("uncapacitated", 2, 971_314.93), ("capacitated", 3, 970_863.20)]
 
 
-def run_settings(problem: lot_sizing.Problem, table: int, runs: int) -> pd.DataFrame:
-    rows = []
-    for population, mutation_rate, gene_rate, *published in SETTINGS:
-        toolbox = lot_sizing.toolbox(problem, "paper", gene_rate=gene_rate)
-        costs = [
-            deap_supply.solve(
-                problem, toolbox=toolbox, seed=seed, population=population, mutation_rate=mutation_rate, bound=False
-            ).best.value
-            for seed in range(1, runs + 1)
-        ]
-        rows.append((population, mutation_rate, gene_rate, published[table - 2], min(costs), median(costs), max(costs)))
-    return pd.DataFrame(rows, columns=["N", "Pm", "Pg", "published", "our best", "our median", "our worst"])
+def run_settings(problem: lot_sizing.Problem, table: int, options: dict) -> pd.DataFrame:
+    frame = pd.DataFrame(SETTINGS, columns=["N", "Pm", "Pg", 2, 3])
+    contenders = [
+        ("paper", {"population": population, "mutation_rate": mutation_rate, "gene_rate": gene_rate})
+        for population, mutation_rate, gene_rate, *_ in SETTINGS
+    ]
+    ours = deap_supply.compare(problem, contenders, **options).summary[["best", "median", "worst"]]
+    return frame[["N", "Pm", "Pg"]].assign(published=frame[table]).join(ours.add_prefix("our "))
 
 
 def show(label: str, result: deap_supply.Result) -> None:
@@ -51,13 +46,14 @@ def show(label: str, result: deap_supply.Result) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=10, help="runs of each setting; the paper reports one")
-    runs = max(1, parser.parse_args().runs)
+    parser.add_argument("--jobs", type=int, default=1)
+    options = vars(parser.parse_args())
 
     for name, table, chen_and_sarker in TRUCKS:
         as_printed = lot_sizing.example(name)
         problem = as_printed.replace(round_trips=True)  # as the paper's tables are, though its equation is not
-        print(f"Table {table}: a truck of {problem.parameters.truck_capacity:,.0f}, trips rounded, runs: {runs}\n")
-        frame = run_settings(problem, table, runs)
+        print(f"Table {table}: a truck of {problem.parameters.truck_capacity:,.0f}, trips rounded\n")
+        frame = run_settings(problem, table, options)
         money = dict.fromkeys(frame.columns[3:], "{:,.3f}".format)
         print(frame.to_string(index=False, formatters=money))
         above, below = (frame["published"] > frame["our worst"]).sum(), (frame["published"] < frame["our best"]).sum()

@@ -1,6 +1,6 @@
 """The paper's experiment: each goal's satisfaction by HGA and PGA at its two sizes, and its t-test on violations.
 
-python problems/planning/reproduce.py [--runs 30] [--generations 100]
+python problems/planning/reproduce.py [--runs 30] [--generations 100] [--jobs 2]
 
 The paper prints no data, so the instances are generated: compare the methods, not the numbers.
 """
@@ -8,7 +8,6 @@ The paper prints no data, so the instances are generated: compare the methods, n
 import argparse
 
 import pandas as pd
-from scipy.stats import ttest_ind
 
 import deap_supply
 from deap_supply.models import planning
@@ -24,30 +23,30 @@ PUBLISHED = {
 }
 
 
-def outcome(problem, method, seed, generations):
-    limit = {"generations": generations} if method in ("basic", "paper") else {}
-    best = deap_supply.solve(problem, method, seed=seed, bound=False, **limit).best
-    met = dict(zip(best.details["goals"]["goal"], best.details["goals"]["satisfaction"], strict=True))
-    violation = sum(each.amount for each in best.violations)
-    return met | {"TH": best.value, "violation": violation, "feasible": best.feasible}
+def goals(result):
+    """Each goal's satisfaction, and their aggregate, whether or not the plan is feasible."""
+    return result.best.tables["goals"].set_index("goal")["satisfaction"].to_dict() | {"TH": result.best.value}
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=30)
     parser.add_argument("--generations", type=int, default=100, help="of basic and paper")
     parser.add_argument("--sizes", nargs="+", choices=PUBLISHED, default=list(PUBLISHED))
-    options = parser.parse_args()
-    for size in options.sizes:
-        problem, count = planning.example(f"generated-{size}"), max(2, options.runs)
-        runs = {
-            method: pd.DataFrame(outcome(problem, method, seed + 1, options.generations) for seed in range(times))
-            for method, times in (("milp", 1), ("tuned", 1), ("basic", count), ("paper", count))
-        }
-        published = pd.DataFrame(PUBLISHED[size], index=problem.data.goals).T.rename(lambda name: f"published {name}")
-        table = pd.concat([pd.DataFrame({method: frame.mean() for method, frame in runs.items()}).T, published])
-        print(f"\n{size}: means of {count} runs of basic (HGA) and paper (PGA), and one of the others")
-        print(table.to_string(float_format="{:,.2f}".format, na_rep=""))
-        test = ttest_ind(runs["paper"].violation, runs["basic"].violation, equal_var=False, alternative="less")
-        verdict = "appears" if test.pvalue < 0.05 else "does not appear"
-        print(f"PGA's lower violation (published p = 0.045) {verdict}: one-sided Welch test, p = {test.pvalue:.3f}")
+    parser.add_argument("--jobs", type=int, default=1)
+    options = vars(parser.parse_args())
+
+    problems = {size: planning.example(f"generated-{size}") for size in options.pop("sizes")}
+    ours = deap_supply.compare(problems, ["milp", "tuned"], runs=1, measure=goals)
+    theirs = deap_supply.compare(problems, ["basic", "paper"], measure=goals, **options)
+    names = list(planning.example().data.goals)
+    rows = {(size, f"published {name}"): row for size in problems for name, row in PUBLISHED[size].items()}
+    means = pd.concat([ours.summary, theirs.summary]).set_index(["instance", "contender"])
+    table = pd.concat([means, pd.DataFrame(rows, names).T]).loc[list(problems), [*names, "TH", "violation", "feasible"]]
+    print(f"Means of {options['runs']} runs of basic (HGA) and paper (PGA), and one of the others")
+    print(table.to_string(float_format="{:,.2f}".format, na_rep="", index_names=False))
+
+    test = theirs.welch("paper", "basic", of="violation", alternative="less")
+    test["PGA's lead"] = (test["p"] < 0.05).map({True: "appears", False: "does not appear"})
+    print("\nA one-sided Welch test that PGA violates less than HGA; the paper has p = 0.045")
+    print(test.rename(columns={"one": "PGA", "other": "HGA"}).to_string(float_format="{:,.3f}".format))

@@ -1,6 +1,6 @@
 """The paper's experiment: several shipments a cycle against one, on its seven sizes.
 
-python problems/supplier_selection/reproduce.py [--sizes 2x2 3x5 ...] [--seed 1]
+python problems/supplier_selection/reproduce.py [--sizes 2x2 3x5 ...] [--seed 1] [--jobs 2]
 
 The paper prints no data, so the instances are generated: the gains can agree with its Table 1 in kind, not in value.
 """
@@ -24,48 +24,29 @@ TABLE_1 = {
 }
 
 
-def several_and_one(size: str, method: str, seed: int) -> list[deap_supply.Result]:
-    several = supplier_selection.example(f"generated-{size}")
-    options = {"inner_seed": seed} if method == "paper" else {}
-    return [
-        deap_supply.solve(each, toolbox=supplier_selection.toolbox(each, method, **options), seed=seed, bound=False)
-        for each in (several, several.replace(max_shipments=1))
-    ]
-
-
-def gain(several: deap_supply.Result, one: deap_supply.Result) -> float:
-    return (
-        100 * (several.best.value / one.best.value - 1) if several.best.feasible and one.best.feasible else float("nan")
-    )
-
-
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", nargs="+", choices=TABLE_1, default=list(TABLE_1))
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
 
-    rows = {}
-    for size in options.sizes:
-        paper, tuned = (several_and_one(size, method, options.seed) for method in ("paper", "tuned"))
-        published_gain, several_seconds, one_seconds = TABLE_1[size]
-        rows[size] = {
-            ("gain, %", "published"): published_gain,
-            ("gain, %", "paper"): gain(*paper),
-            ("gain, %", "tuned"): gain(*tuned),
-            ("seconds, several", "published"): several_seconds,
-            ("seconds, several", "paper"): paper[0].seconds,
-            ("seconds, several", "tuned"): tuned[0].seconds,
-            ("seconds, one", "published"): one_seconds,
-            ("seconds, one", "paper"): paper[1].seconds,
-            ("benefit, several", "paper"): paper[0].best.value,
-            ("benefit, several", "tuned"): tuned[0].best.value,
-        }
-    frame = pd.DataFrame.from_dict(rows, orient="index")
+    def outcomes(**changes):
+        """Each size's benefit, if it is feasible, and seconds, by method."""
+        problems = {size: supplier_selection.example(f"generated-{size}").replace(**changes) for size in options.sizes}
+        contenders = {"paper": ("paper", {"inner_seed": options.seed}), "tuned": "tuned"}
+        study = deap_supply.compare(problems, contenders, [options.seed], jobs=options.jobs)
+        return study.summary.pivot(index="instance", columns="contender", values=["best", "seconds"])
+
+    several, one = outcomes(), outcomes(max_shipments=1)
+    published = pd.DataFrame(TABLE_1, ["gain", "several", "one"]).T
+    columns = {
+        "gain, %": (100 * (several["best"] / one["best"] - 1)).assign(published=published["gain"]),
+        "seconds, several": several["seconds"].assign(published=published["several"]),
+        "seconds, one": one["seconds"].assign(published=published["one"]),
+        "benefit, several": several["best"],
+    }
+    frame = pd.concat(columns, axis=1).loc[options.sizes]
     frame.loc["mean"] = frame.mean()
-    print(frame.to_string(float_format="{:,.2f}".format))
+    print(frame.to_string(float_format="{:,.2f}".format, index_names=False))
     print("\nThe published seconds are from another machine, and the published gains from other data.")
-
-
-if __name__ == "__main__":
-    main()

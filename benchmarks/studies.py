@@ -12,12 +12,13 @@ STUDY = ["example:lot-sizing", "example:distribution"], ["paper", "paper:populat
 
 def timed(jobs: int) -> tuple[float, list[float]]:
     started = perf_counter()
-    study = deap_supply.compare(*STUDY, evaluations=25_000, jobs=jobs)
+    study = deap_supply.compare(*STUDY, evaluations=35_000, jobs=jobs)
     return perf_counter() - started, study.runs["value"].tolist()
 
 
 if __name__ == "__main__":
     deap_supply.compare(*STUDY[:2], 1, evaluations=200)  # compile
-    (one, values), (two, again) = timed(1), timed(2)
     print("| one worker | two workers | ratio | same results |\n|--:|--:|--:|---|")
-    print(f"| {one:.0f} s | {two:.0f} s | {one / two:.2f} | {'yes' if values == again else 'no'} |")
+    for _ in range(2):  # in turns, since the machine's speed drifts
+        (two, again), (one, values) = timed(2), timed(1)
+        print(f"| {one:.0f} s | {two:.0f} s | {one / two:.2f} | {'yes' if values == again else 'no'} |")

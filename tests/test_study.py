@@ -241,9 +241,9 @@ def test_a_missing_extra_gives_its_command(monkeypatch, module, extra, call):
         call()
 
 
-def from_a_notebook(marker):
-    """A function that no worker can import. The first worker to run it for the third time dies."""
-    names = {"__name__": "__main__", "marker": str(marker)}
+def from_a_notebook(marker, kind):
+    """A function that no worker can import. The first process to run it for the third time dies, with its worker."""
+    names = {"__name__": "__main__", "marker": str(marker), "kind": kind}
     text = """
 import os, signal, sys
 from deap import tools
@@ -253,6 +253,8 @@ def mine(problem):
     sys.runs_here = getattr(sys, "runs_here", 0) + 1
     if sys.runs_here == 3 and os.getpid() != parent and not os.path.exists(marker):
         open(marker, "w").close()
+        if kind == "cluster":
+            os.kill(os.getppid(), signal.SIGKILL)
         os.kill(os.getpid(), signal.SIGKILL)
     toolbox = lot_sizing.toolbox(problem, "paper")
     toolbox.register("select", lambda individuals, k: tools.selTournament(individuals, k, 3))
@@ -267,7 +269,9 @@ def mine(problem):
 @pytest.mark.parametrize("kind", ["jobs", "cluster"])
 def test_workers_give_the_same_results_though_one_is_killed(tmp_path, kind):
     def runs(**where):
-        return deap_supply.compare(EXAMPLE, from_a_notebook(tmp_path / "killed"), 8, evaluations=500, **where).runs
+        return deap_supply.compare(
+            EXAMPLE, from_a_notebook(tmp_path / "killed", kind), 8, evaluations=500, **where
+        ).runs
 
     alone = runs()
     if kind == "jobs":
@@ -276,7 +280,7 @@ def test_workers_give_the_same_results_though_one_is_killed(tmp_path, kind):
         from distributed import LocalCluster
 
         options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "silence_logs": 50}
-        with LocalCluster(n_workers=2, threads_per_worker=2, **options) as cluster:
+        with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
             shared = runs(scheduler=cluster.scheduler_address)
     assert (tmp_path / "killed").exists()
     pd.testing.assert_frame_equal(shared[OUTCOME], alone[OUTCOME])

@@ -1,6 +1,5 @@
 """One run of a study, as it is sent to a worker, and the record that comes back."""
 
-import threading
 import traceback
 import warnings
 from collections.abc import Callable, Mapping
@@ -21,8 +20,6 @@ Record: TypeAlias = dict[str, Any]
 Measure: TypeAlias = Callable[[Result], Mapping[str, float]]
 
 _CURVE_POINTS = 200
-# DEAP draws from the process's one random generator, so two runs in threads of a worker would disturb each other.
-_one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -41,17 +38,14 @@ class Trial:
 
 def run_trial(trial: Trial) -> Record:
     """An error is part of the record."""
-    with _one_at_a_time:
-        try:
-            result = _solved(trial)
-            if result.stopped_by == INTERRUPTED:
-                raise KeyboardInterrupt  # a run that was cut short must not count
-            measures = {name: float(value) for name, value in trial.measure(result).items()} if trial.measure else {}
-            return (
-                _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
-            )
-        except (Exception, SystemExit) as error:
-            return {"error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
+    try:
+        result = _solved(trial)
+        if result.stopped_by == INTERRUPTED:
+            raise KeyboardInterrupt  # a run that was cut short must not count
+        measures = {name: float(value) for name, value in trial.measure(result).items()} if trial.measure else {}
+        return _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
+    except (Exception, SystemExit) as error:
+        return {"error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
 
 
 def _solved(trial: Trial) -> Result:

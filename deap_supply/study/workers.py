@@ -1,7 +1,9 @@
 """Running trials here, in other processes, or on a Dask cluster. Each gives the records as they come."""
 
+import multiprocessing
+import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Any, TypeAlias
@@ -12,6 +14,7 @@ from deap_supply.study.trials import Record, Trial, run_trial
 Outcomes: TypeAlias = Generator[tuple[Trial, Record], None, None]
 
 LOST = "lost"  # marks a record that tells of the workers and not of the run, and so is not stored
+_this_thread = threading.local()
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -29,31 +32,54 @@ def here(trials: Sequence[Trial]) -> Outcomes:
     return ((trial, run_trial(trial)) for trial in trials)
 
 
-def in_processes(trials: Sequence[Trial], jobs: int) -> Outcomes:
-    """Each worker has a pool to itself, so one that dies takes only its own run along. That run gets a second try."""
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+class Apart:
+    """Runs trials in a process of their own. If that dies, it takes only one run along, which gets a second try."""
 
-    waiting, tried = list(trials[::-1]), set[str]()
-    pools = [ProcessPoolExecutor(1, timeout=60, env=_ONE_THREAD) for _ in range(min(jobs, len(trials)))]
-    idle, running = list(range(len(pools))), dict[Future[Record], tuple[int, Trial]]()
-    try:
+    def __init__(self) -> None:
+        self._pool: Any = None
+        self._is_closed = False
+
+    def run(self, trial: Trial, tries: int = 2) -> Record:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        # The timeout ends a process whose parent was killed.
+        self._pool = self._pool or ProcessPoolExecutor(1, timeout=20, env=_ONE_THREAD)
+        try:
+            return dict(self._pool.submit(run_trial, trial).result())
+        except BrokenProcessPool as error:
+            self._pool = None
+            return self.run(trial, tries - 1) if tries > 1 and not self._is_closed else _lost(error)
+        except Exception as error:  # it could not be sent
+            return _lost(error)
+
+    def close(self) -> None:
+        self._is_closed = True
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+
+
+def in_processes(trials: Sequence[Trial], jobs: int) -> Outcomes:
+    waiting, processes = list(trials[::-1]), [Apart() for _ in range(jobs)]
+    idle, running = list(processes), dict[Future[Record], tuple[Apart, Trial]]()
+    with ThreadPoolExecutor(jobs) as threads, ExitStack() as stack:
+        for process in processes:
+            stack.callback(process.close)
         while waiting or running:
             while waiting and idle:
-                slot, trial = idle.pop(), waiting.pop()
-                running[pools[slot].submit(run_trial, trial)] = slot, trial
+                process, trial = idle.pop(), waiting.pop()
+                running[threads.submit(process.run, trial)] = process, trial
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                slot, trial = running.pop(future)
-                idle.append(slot)
-                if isinstance(error := future.exception(), BrokenProcessPool):
-                    pools[slot] = ProcessPoolExecutor(1, timeout=60, env=_ONE_THREAD)
-                    if trial.key not in tried:
-                        tried.add(trial.key)
-                        waiting.append(trial)
-                        continue
-                yield trial, _lost(error) if error else future.result()
-    finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=True)
+                process, trial = running.pop(future)
+                idle.append(process)
+                yield trial, future.result()
+
+
+def on_dask_worker(trial: Trial) -> Record:
+    """Not in the worker itself: Dask's threads draw from the one random generator that DEAP uses."""
+    multiprocessing.current_process().daemon = False  # or it may have no children
+    if not hasattr(_this_thread, "process"):
+        _this_thread.process = Apart()
+    return dict(_this_thread.process.run(trial))
 
 
 def on_cluster(trials: Sequence[Trial], scheduler: Any) -> Outcomes:
@@ -66,7 +92,7 @@ def on_cluster(trials: Sequence[Trial], scheduler: Any) -> Outcomes:
                 client = stack.enter_context(distributed.Client(scheduler, timeout=10, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"{scheduler}: no Dask scheduler answers there ({error})") from None
-        futures = {client.submit(run_trial, trial, pure=False): trial for trial in trials}
+        futures = {client.submit(on_dask_worker, trial, pure=False): trial for trial in trials}
         stack.callback(lambda: client.cancel(list(futures)) if futures and client.status == "running" else None)
         for future in distributed.as_completed(list(futures), loop=client.loop):
             try:

@@ -5,7 +5,8 @@ import pytest
 from deap import tools
 
 from deap_supply import InputError, constraint
-from deap_supply.evolution import Individual, Settings, best_distinct, bounds, evolve, fronts, repair, scorer
+from deap_supply.evolution import Individual, Settings, best_distinct, bounds, evolve, fronts, loop, repair, scorer
+from deap_supply.evolution import toolbox as toolboxes
 from tests.toys import Compromise, Gainer, scored, sphere, sphere_toolbox
 
 
@@ -56,6 +57,16 @@ def test_the_time_limit_is_kept_within_a_generation(monkeypatch, limit, with_imp
     run = evolve(toolbox, Settings(population=100, time_limit=limit))
     assert run.stopped_by == "time limit"
     assert limit <= run.seconds <= limit + 2
+
+
+def test_slow_construction_leaves_time_to_search(monkeypatch):
+    toolbox, made = sphere_toolbox(), []
+    for module in (scorer, loop, toolboxes):
+        monkeypatch.setattr(module, "search_clock", lambda: len(made))  # only construction takes time
+    toolbox.register("individual", lambda: made.append(1) or Individual([1.0, 2.0]))
+    run = evolve(toolbox, Settings(population=100, time_limit=50, generations=2))
+    assert (len(made), run.logbook[0]["evaluations"], run.stopped_by) == (10, 10, "generations")
+    assert run.logbook[1]["evaluations"] > 60  # the population fills up with children
 
 
 @pytest.mark.parametrize("after", [1, 7, 55])

@@ -11,12 +11,15 @@ from deap_supply.evolution.checkpoint import Checkpoint, State
 from deap_supply.evolution.deadline import deadline_at
 from deap_supply.evolution.fronts import feasible_points, has_gained
 from deap_supply.evolution.individuals import Individual
+from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.measures import corner_of, dominated_volume
 from deap_supply.evolution.scorer import Scorer
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import INTERRUPTED, Status, reason_to_stop
+from deap_supply.evolution.toolbox import random_individuals
 
 _LOGGED = ("gen", "evaluations", "seconds", "best", "median", "violation")
+_SHARE_FOR_MAKING = 0.2  # of a time limit; slow construction must leave time to improve what it made
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,8 @@ def _first_population(
     toolbox: base.Toolbox, size: int, start: Sequence[Individual], scorer: Scorer
 ) -> list[Individual]:
     starters = [member for individual in start for member in scorer.evaluate([toolbox.clone(individual)])]
-    population = starters + toolbox.population(n=max(0, size - len(starters)))
+    until = search_clock() + _SHARE_FOR_MAKING * (scorer.deadline - search_clock())
+    population = starters + random_individuals(toolbox, max(0, size - len(starters)), until)
     for individual in population:
         del individual.fitness.values
     return scorer.score(population) or list(scorer.hall)

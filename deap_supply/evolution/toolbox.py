@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from deap import base
 
 from deap_supply.evolution.individuals import Individual, clone
+from deap_supply.evolution.kernels import search_clock
 
 
 def new_toolbox(individual_type: type[Individual], random_genes: Callable[..., Iterable[float]]) -> base.Toolbox:
@@ -14,6 +15,16 @@ def new_toolbox(individual_type: type[Individual], random_genes: Callable[..., I
     toolbox.register("population", _population, toolbox)
     toolbox.register("clone", clone)
     return toolbox
+
+
+def random_individuals(toolbox: base.Toolbox, n: int, until: float) -> list[Individual]:
+    """`toolbox.population(n)`. Unless that was replaced, it stops short at a moment on the search clock."""
+    if getattr(toolbox.population, "func", None) is not _population:
+        return list(toolbox.population(n=n))
+    made: list[Individual] = []
+    while len(made) < n and (not made or search_clock() < until):
+        made.append(toolbox.individual())
+    return made
 
 
 def _individual(kind: type[Individual], random_genes: Callable[..., Iterable[float]], *given: object) -> Individual:

@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import moocore
 import numpy as np
 from matplotlib.figure import Figure
 from peers import with_deap, with_pymoo
@@ -61,7 +62,10 @@ def routing_file(path: Path, stops: int) -> Path:
 
 
 def ours(method: str, problem, seconds: float) -> list:
-    return deap_supply.solve(problem, method, seed=1, time_limit=seconds, bound=False, progress=False).solutions
+    result = deap_supply.solve(problem, method, seed=1, time_limit=seconds, bound=False, progress=False)
+    if seconds in SECONDS and result.seconds > 1.25 * seconds:
+        print(f"  {method} took {result.seconds:.2f} s of {seconds} s")
+    return result.solutions
 
 
 def gaps_on(name: str, size: int, limits: tuple[float, ...], folder: Path) -> dict[tuple[str, float], float]:
@@ -80,16 +84,17 @@ def gaps_on(name: str, size: int, limits: tuple[float, ...], folder: Path) -> di
     found = {}
     for contender, run in runs.items():
         run(problem, 0.01)  # load and compile
-        for seconds in limits:
+        for seconds in (SECONDS[0], *limits) if contender == "tuned" and SECONDS[0] not in limits else limits:
             found[contender, seconds] = [each for each in map(problem.check, run(problem, seconds)) if each.feasible]
     if len(problem.objectives) == 1:
         best = problem.best_of(each.plan for plans in found.values() for each in plans)
         gap_to = lambda each: problem.worse_by(each.value, best.value) / problem.gap_base(best)  # noqa: E731
         return {key: max(0.0, gap_to(plans[0])) if plans else np.inf for key, plans in found.items()}
     fronts = {key: np.array([list(each.objectives.values()) for each in plans]) for key, plans in found.items()}
-    corner = corner_of(np.vstack([front for front in fronts.values() if len(front)]))
+    points = np.vstack([front for front in fronts.values() if len(front)])
+    corner = corner_of(moocore.filter_dominated(points))  # one beyond the poor fronts would make all look alike
     volumes = {key: dominated_volume(front, corner) for key, front in fronts.items()}
-    return {key: 1 - volume / max(volumes.values()) if volume else np.inf for key, volume in volumes.items()}
+    return {key: 1 - volume / max(volumes.values()) if found[key] else np.inf for key, volume in volumes.items()}
 
 
 def row(name: str, size: int, gaps: dict) -> str:

@@ -6,19 +6,22 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from deap_supply.errors import InputError, InputWarning
     from deap_supply.evolution import constraint, extra_cost
+    from deap_supply.front import Front
     from deap_supply.loading import load
     from deap_supply.reloading import load_result
     from deap_supply.result import Result
     from deap_supply.solving import solve
     from deap_supply.study.comparing import compare, sweep
     from deap_supply.study.study import Study, load_study
-    from deap_supply.study.tuning import tune
+    from deap_supply.study.tuning import Tuning, tune
 
 __all__ = [
+    "Front",
     "InputError",
     "InputWarning",
     "Result",
     "Study",
+    "Tuning",
     "compare",
     "constraint",
     "extra_cost",
@@ -44,6 +47,8 @@ _HOMES = {
     "compare": "study.comparing",
     "sweep": "study.comparing",
     "tune": "study.tuning",
+    "Tuning": "study.tuning",
+    "Front": "front",
     "Study": "study.study",
     "load_study": "study.study",
 }

@@ -69,7 +69,7 @@ class Front:
 
     def measures(self, corner: ArrayLike | None = None) -> measures.Measures:
         """NOS, diversity, spacing, MID and hypervolume. Compare hypervolumes only against one `corner`."""
-        return measures.measures(self.points, corner, self._signs < 0)
+        return measures.front_measures(self.points, corner, self._signs < 0)
 
     def table(self) -> Columns:
         """A row for each plan."""

@@ -2,35 +2,28 @@
 
 import secrets
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 from deap import base
 
+from deap_supply.bounding import MILP_SECONDS, bounded, programmed
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual, Score, Settings, evolve
 from deap_supply.evolution.checkpoint import Checkpoint
-from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.models import Model, Plan, Problem, Solution, Violation, registry
-from deap_supply.models.highs import INFEASIBLE
+from deap_supply.models import Plan, Problem, Solution, Violation, registry
 from deap_supply.models.model import MILP, Provenance
-from deap_supply.models.problem import PlanLike
 from deap_supply.report.progress import progress_bar
 from deap_supply.result import Result
+from deap_supply.starts import Start, check_genes, read_starts
 from deap_supply.tables.files import check_writable
 
-Start: TypeAlias = PlanLike | Result | Individual
-
-BOUND_SECONDS = 5.0
-MILP_SECONDS = 60.0
 _PART_OF_A_RUN = ("population", "crossover_rate", "mutation_rate", "climb")  # its limits may change when it goes on
-_BOUND_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
 def solve(
@@ -75,7 +68,7 @@ def solve(
     seed = saved.seed if saved and seed is None else seed
     seed = secrets.randbelow(1_000_000) if seed is None else int(seed)
     model = registry.find(problem.model)
-    starts = _starts(problem, start)
+    starts = read_starts(problem, start)
     choices = {
         "generations": generations,
         "evaluations": evaluations,
@@ -92,7 +85,7 @@ def solve(
         if unused := [name for name, value in choices.items() if value is not None]:
             warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
         seconds = Settings(time_limit=time_limit).time_limit or MILP_SECONDS
-        return replace(_programmed(model, problem, seed, seconds, starts), options=options)
+        return replace(programmed(model, problem, seed, seconds, starts), options=options)
 
     if toolbox is None:
         toolbox = model.toolbox(problem, method)
@@ -100,7 +93,7 @@ def solve(
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
     result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
     if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
-        return _bounded(model, result)
+        return bounded(model, result)
     return result
 
 
@@ -111,27 +104,6 @@ def _checkpoint(path: Path, problem: Problem, method: str | None) -> Checkpoint:
         raise InputError(f"{path}: a checkpoint is a file, but this is a folder")
     check_writable(path, [problem.source] if problem.source else [])
     return Checkpoint(path)
-
-
-def _starts(problem: Problem, start: Start | Sequence[Start] | None) -> list[Plan | Individual]:
-    if start is None:
-        return []
-    if isinstance(start, Individual):
-        return [start]
-    if isinstance(start, Result):
-        return _starts(problem, start.solutions)
-    if isinstance(start, Plan | Solution | Mapping | str | PathLike):
-        return list(problem.read_plans(start))
-    return [each for item in start for each in _starts(problem, item)]  # a list, or DEAP's HallOfFame
-
-
-def _check_genes(toolbox: base.Toolbox, starts: list[Plan | Individual]) -> None:
-    """Kernels trust an individual's length."""
-    if lengths := {len(start) for start in starts if isinstance(start, Individual)}:
-        with seeded(0):
-            size = len(toolbox.individual())
-        if others := lengths - {size}:
-            raise InputError(f"start: an individual has {min(others)} genes, but this problem and method need {size}")
 
 
 def _provenance(problem: Problem, method: str | None, toolbox: base.Toolbox) -> Provenance | None:
@@ -166,7 +138,7 @@ def _evolved(
         }
         checkpoint.belongs_to(what | {name: getattr(settings, name) for name in _PART_OF_A_RUN})
     if provenance and "individual" not in edits:
-        _check_genes(toolbox, starts)
+        check_genes(toolbox, starts)
     with seeded(seed), progress_bar(settings, progress) as watch:
         starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
         run = evolve(
@@ -208,38 +180,3 @@ def _as_evaluated(problem: Problem, audited: Solution, individual: Individual) -
         parts["changed_evaluate"] = unexplained
     objectives = dict(zip(audited.objectives, map(float, score), strict=False))
     return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)
-
-
-def _bounded(model: Model, result: Result) -> Result:
-    if model.milp is None:
-        return result
-    problem, best = result.problem, result.best
-    try:
-        proof = model.milp(problem, BOUND_SECONDS, best.plan if best.feasible else None)
-        rival = problem.check(proof.plan)
-    except KeyboardInterrupt:
-        return result
-    is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
-    is_hopeless = proof.stopped_by == INFEASIBLE and not (best.feasible or rival.feasible)
-    bound = _sound(problem, proof.bound, best, rival)
-    return replace(result, bound=bound, better=rival if is_better else None, proved_infeasible=is_hopeless)
-
-
-def _programmed(model: Model, problem: Problem, seed: int, seconds: float, starts: list[Plan | Individual]) -> Result:
-    assert model.milp is not None
-    if any(isinstance(start, Individual) for start in starts):
-        _check_genes(model.toolbox(problem), starts)
-    plans = [start if isinstance(start, Plan) else model.toolbox(problem).decode(start) for start in starts]
-    known = best.plan if plans and (best := problem.best_of(plans)).feasible else None
-    started = search_clock()
-    proof = model.milp(problem, seconds, known)
-    seconds = search_clock() - started
-    found = problem.check(proof.plan)
-    return Result(problem, MILP, seed, [found], seconds, proof.stopped_by, bound=_sound(problem, proof.bound, found))
-
-
-def _sound(problem: Problem, bound: float | None, *audited: Solution) -> float | None:
-    """A bound that a feasible plan beats is a numerical failure, and proves nothing."""
-    values = [solution.value for solution in audited if solution.feasible and bound is not None]
-    is_beaten = any(problem.worse_by(bound or 0.0, value) > _BOUND_SLACK * max(abs(value), 1.0) for value in values)
-    return None if is_beaten else bound

@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply import InputError
 from deap_supply.evolution import fronts
-from deap_supply.evolution.measures import knee, measures
+from deap_supply.evolution.measures import front_measures, knee
 from deap_supply.models import inventory_routing
 from deap_supply.models.inventory_routing.genome import Chromosome
 
 
 def test_the_measures_of_a_worked_example():
-    found = measures([[0, 10], [3, 4], [8, 0]], corner=[10, 12])
+    found = front_measures([[0, 10], [3, 4], [8, 0]], corner=[10, 12])
     assert found == pytest.approx((3, 164**0.5, 0, 23 / 3, 3 * 2 + 5 * 8 + 2 * 12))
-    assert measures([[0, 9], [1, 8], [5, 4]]).spacing == pytest.approx(np.std([2, 2, 8], ddof=1))
-    assert measures([[0, -10], [3, -4], [8, 0]], [10, -12], maximised=[False, True]) == found
-    assert measures([[5, 0]]) == pytest.approx((1, 0, 0, 5, 0.5 * 0.1))
+    assert front_measures([[0, 9], [1, 8], [5, 4]]).spacing == pytest.approx(np.std([2, 2, 8], ddof=1))
+    assert front_measures([[0, -10], [3, -4], [8, 0]], [10, -12], maximised=[False, True]) == found
+    assert front_measures([[5, 0]]) == pytest.approx((1, 0, 0, 5, 0.5 * 0.1))
 
 
 def test_the_knee_does_not_depend_on_units():

@@ -8,6 +8,8 @@ import runpy
 import shlex
 import sys
 from contextlib import suppress
+from copy import deepcopy
+from importlib import import_module
 from itertools import combinations
 from pathlib import Path
 
@@ -32,6 +34,8 @@ LAYERS = [
     "result",
     "loading",
     "reloading",
+    "starts",
+    "bounding",
     "solving",
     "study",
     "cli",
@@ -67,6 +71,43 @@ def test_a_models_page_has_its_tables_as_declared(name):
     problem, page = deap_supply.load(f"example:{name}"), (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
     assert markdown(type(problem)) in page
     assert markdown(problem.plan_type) in page
+
+
+def listed_names(heading):
+    """The first column of the table under a heading of the page of public names."""
+    section = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    return [
+        name for cell in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE) for name in re.findall(r"`(\w+)", cell)
+    ]
+
+
+@pytest.mark.parametrize("package", ["", ".evolution", ".models", ".tables"])
+def test_the_docs_list_exactly_the_public_names(package):
+    module = import_module(f"deap_supply{package}")
+    assert sorted(listed_names(f"`deap_supply{package}`")) == sorted(module.__all__)
+    assert all(hasattr(module, name) for name in module.__all__)
+
+
+@pytest.mark.parametrize("name", registry.names())
+def test_every_model_has_the_same_public_names_and_files(name):
+    module = import_module(f"deap_supply.models.{name.replace('-', '_')}")
+    assert sorted(listed_names("Each model")) == sorted(module.__all__)
+    files = {path.stem for path in Path(module.__file__).parent.iterdir()}
+    assert files >= {"problem", "plan", "audit", "toolbox", "genome", "operators", "search", "generate", "examples"}
+
+
+def test_the_members_that_the_docs_list_exist():
+    problem = deap_supply.load("example:inventory-routing")
+    result = deap_supply.solve(problem, seed=1, population=4, generations=0)
+    study = deap_supply.compare(problem, "tuned:population=4", runs=1, generations=0)
+    objects = {"Problem": problem, "Plan": result.best.plan, "Solution": result.best, "Result": result}
+    objects |= {"Front": result.front, "Study": study, "Table": problem.vehicles}
+    rows = dict(
+        re.findall(r"^\| an? `(\w+)` \| (.*) \|$", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.M)
+    )
+    assert rows.keys() == objects.keys()
+    for kind, members in rows.items():
+        assert [name for name in re.findall(r"`(\w+)[^`]*`", members) if not hasattr(objects[kind], name)] == []
 
 
 def run_script(path, monkeypatch, *arguments):
@@ -177,6 +218,8 @@ def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monk
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
     messages = []
+    if path.stem in ("your-own-model", "editing-a-toolbox"):  # these define and register, so each cell is run twice
+        notebook.cells = [deepcopy(cell) for cell in notebook.cells for _ in range(2)]
 
     class Client(NotebookClient):
         def process_message(self, message, *arguments):

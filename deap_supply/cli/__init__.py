@@ -6,7 +6,8 @@ import sys
 import threading
 import warnings
 
-from deap_supply.cli.commands import BAD_INPUT, app
+from deap_supply.cli.commands import app
+from deap_supply.cli.output import BAD_INPUT
 from deap_supply.errors import InputError, InputWarning
 
 

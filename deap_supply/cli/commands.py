@@ -1,44 +1,31 @@
 """The commands. Each imports what it needs when it runs, so that `--help` starts at once."""
 
-import os
-import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import deap_supply
-from deap_supply.errors import InputError, InputWarning, shown
-
-if TYPE_CHECKING:
-    from deap_supply.front import Front
-    from deap_supply.models import Problem, Solution
-    from deap_supply.report.summary import Summary
-
-NOT_FEASIBLE, BAD_INPUT = 1, 2
+from deap_supply.cli.arguments import (
+    AsJson,
+    ModelName,
+    Overrides,
+    ProblemOut,
+    Source,
+    Within,
+    load_problem,
+    read_assignments,
+    read_contender,
+    read_sizes,
+    read_within,
+)
+from deap_supply.cli.output import NOT_FEASIBLE, finish, show, write_problem
+from deap_supply.errors import InputError, InputWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-Source = Annotated[
-    str,
-    Argument(
-        metavar="SOURCE",
-        help="A .json file, an .xlsx workbook, a folder of CSV files, a .vrp or Solomon file, or example:MODEL[/NAME].",
-    ),
-]
-Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
-ModelName = Annotated[str | None, Option("--model", metavar="MODEL", help="The model, if the tables do not tell it.")]
-Within = Annotated[
-    list[str] | None,
-    Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
-]
-AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
-ProblemOut = Annotated[
-    Path | None, Option(metavar="FILE", help="A .json file, an .xlsx workbook, or a folder for CSV files.")
-]
 
 
 def _print_version(asked: bool) -> None:
@@ -86,8 +73,8 @@ def solve(
     from deap_supply.report.summary import summarise_result
     from deap_supply.result import check_output
 
-    problem = _load(source, overrides, model)
-    limits = _limits(problem, within)
+    problem = load_problem(source, overrides, model)
+    limits = read_within(problem, within)
     for path in out or ():
         check_output(path, problem, *([start] if start else []))
         if checkpoint and path.resolve() == checkpoint.resolve():
@@ -109,8 +96,8 @@ def solve(
         for path in out or ():
             result.save(path)
     finally:  # a full disk must not cost the user the answer
-        _print(result.to_dict() if as_json else summarise_result(result))
-    _end(result.best, result.front)
+        show(result.to_dict() if as_json else summarise_result(result))
+    finish(result.best, result.front)
 
 
 @app.command()
@@ -126,8 +113,8 @@ def check(
     from deap_supply.front import Front
     from deap_supply.report.summary import summarise_audit, summarise_front
 
-    problem = _load(source, overrides, model)
-    limits = _limits(problem, within)
+    problem = load_problem(source, overrides, model)
+    limits = read_within(problem, within)
     solutions = [problem.audit(each) for each in problem.read_plans(plan)]
     for name, then in _saved_parameters(plan).items():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
@@ -137,8 +124,8 @@ def check(
     if limits and audited.feasible:
         front = Front(problem, sorted(solutions, key=lambda each: problem.worse_by(each.value, 0)), limits)
         audited = front.solutions[front.chosen]
-    _print(audited.to_dict() if as_json else summarise_front(front) if front else summarise_audit(audited, solutions))
-    _end(audited, front)
+    show(audited.to_dict() if as_json else summarise_front(front) if front else summarise_audit(audited, solutions))
+    finish(audited, front)
 
 
 @app.command()
@@ -166,8 +153,8 @@ def compare(
     from deap_supply.study.comparing import Options
     from deap_supply.study.views import summarise
 
-    problems = [_load(source, overrides, model) for source in sources]
-    contenders = [_contender(word.strip()) for word in methods.split(",")]
+    problems = [load_problem(source, overrides, model) for source in sources]
+    contenders = [read_contender(word.strip()) for word in methods.split(",")]
     options = Options(time_limit=time_limit, evaluations=evaluations, generations=generations)
     options.update(Options(jobs=jobs, scheduler=scheduler, out=out, retry=retry))
     if sweep is None:
@@ -175,9 +162,9 @@ def compare(
     elif len(problems) > 1:
         raise InputError("--sweep takes one SOURCE")
     else:
-        ((parameter, values),) = _assignments("--sweep", "PARAMETER=A,B", [sweep]).items()
+        ((parameter, values),) = read_assignments("--sweep", "PARAMETER=A,B", [sweep]).items()
         study = deap_supply.sweep(problems[0], parameter, values.split(","), contenders, runs, **options)
-    _print(study.to_dict() if as_json else summarise(study))
+    show(study.to_dict() if as_json else summarise(study))
     raise typer.Exit(0 if study.runs["feasible"].any() and not study.missing else NOT_FEASIBLE)
 
 
@@ -190,13 +177,13 @@ def example(
     from deap_supply.models import registry
 
     if name:
-        _write(_load(EXAMPLE + name.removeprefix(EXAMPLE), None), out)
+        write_problem(load_problem(EXAMPLE + name.removeprefix(EXAMPLE), None), out)
         return
     names = [f"{model}/{each}" for model in registry.names() for each in registry.find(model).example_names()]
     if out:
         raise InputError(f"name the example to write to {out}, such as {names[0]}")
     for each in names:
-        print(f"{EXAMPLE + each:45}{_load(EXAMPLE + each, None).sizes()}")
+        print(f"{EXAMPLE + each:45}{load_problem(EXAMPLE + each, None).sizes()}")
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
@@ -223,7 +210,7 @@ def generate(
     from deap_supply.models import registry
 
     found = registry.find(model)
-    _write(found.generate(seed, **_sizes(context.args, found.sizes())), out)
+    write_problem(found.generate(seed, **read_sizes(context.args, found.sizes())), out)
 
 
 @app.command()
@@ -234,32 +221,7 @@ def convert(
     overrides: Overrides = None,
 ) -> None:
     """Write a problem in another format."""
-    _write(_load(source, overrides, model), target)
-
-
-def _load(source: str, overrides: list[str] | None, model: str | None = None) -> "Problem":
-    from deap_supply.loading import load_overridden
-    from deap_supply.models import registry
-
-    named = {"model": registry.find(model, "--model").name} if model else {}
-    return load_overridden(source, _assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
-
-
-def _contender(word: str) -> Any:
-    """A method as it is written, or the function that FILE.py:FUNCTION names."""
-    from runpy import run_path
-
-    from deap_supply.errors import unknown
-    from deap_supply.tables.files import reading
-
-    file, is_file, name = word.partition(".py:")
-    if not is_file:
-        return word
-    with reading(path := Path(f"{file}.py")):
-        functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
-    if name not in functions:
-        raise InputError(f"{path}: {unknown('function', name, functions)}")
-    return functions[name]
+    write_problem(load_problem(source, overrides, model), target)
 
 
 def _saved_parameters(plan: Path) -> dict[str, Any]:
@@ -271,69 +233,3 @@ def _saved_parameters(plan: Path) -> dict[str, Any]:
     except InputError:
         return {}
     return parameters if isinstance(parameters, dict) else {}
-
-
-def _limits(problem: "Problem", within: list[str] | None) -> dict[str, float]:
-    from deap_supply.front import read_limits
-
-    return read_limits(problem, _assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within")
-
-
-def _assignments(option: str, form: str, words: list[str] | None) -> dict[str, str]:
-    values = {}
-    for word in words or ():
-        name, _, value = word.partition("=")
-        if not (name.strip() and value.strip()):
-            raise InputError(f"{option} {shown(word)}: expected {form}")
-        values[name] = value
-    return values
-
-
-def _end(solution: "Solution", front: "Front | None") -> NoReturn:
-    if solution.feasible and front and front.shortfall:
-        print(front.shortfall, file=sys.stderr)
-        raise typer.Exit(NOT_FEASIBLE)
-    raise typer.Exit(0 if solution.feasible else NOT_FEASIBLE)
-
-
-def _sizes(words: list[str], defaults: dict[str, Any]) -> dict[str, Any]:
-    """Read `--name value` and `--name=value`, each as the type of its default."""
-    parts = [part for word in words for part in word.split("=", 1)]
-    sizes = {}
-    for index in range(0, len(parts), 2):
-        name = parts[index].removeprefix("--").replace("-", "_")
-        if index + 1 == len(parts):
-            options = " ".join(f"--{known.replace('_', '-')} {value}" for known, value in defaults.items())
-            raise InputError(f"{shown(parts[index])}: give each size a name and a value, as in {options}")
-        kind = type(defaults.get(name, ""))
-        try:
-            sizes[name] = kind(parts[index + 1])
-        except ValueError:
-            wanted = "a whole number" if kind is int else "a number"
-            raise InputError(f"{parts[index]}: {shown(parts[index + 1])} is not {wanted}") from None
-    return sizes
-
-
-def _write(problem: "Problem", path: Path | None) -> None:
-    from deap_supply.tables.files import TABLE_FORMATS, check_target
-
-    if path is None:
-        _print(problem.to_dict())
-        return
-    check_target(path, TABLE_FORMATS, [problem.source] if problem.source else [])
-    problem.save(path)
-    print(f"Wrote {path}: {problem.model}, {problem.sizes()}")
-
-
-def _print(output: "dict[str, Any] | Summary") -> None:
-    from deap_supply.report.terminal import print_summary
-    from deap_supply.tables.json_file import to_json
-
-    try:
-        if isinstance(output, dict):
-            print(to_json(output, ascii_only=True))
-        else:
-            print_summary(output)
-        sys.stdout.flush()
-    except BrokenPipeError:  # a reader such as `head` has seen enough, which says nothing about the plan
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,12 +1,17 @@
 """The parts that every model's toolbox is made of, and the loop that runs one."""
 
+from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.evolution.fitness import Fitness, FitnessMax, FitnessMin, Score
+from deap_supply.evolution.fronts import crowded_tournament, hypervolume, nsga2
 from deap_supply.evolution.individuals import Individual, genes_of
 from deap_supply.evolution.loop import Run, evolve
+from deap_supply.evolution.measures import front_measures
+from deap_supply.evolution.parts import Part, by_parts
 from deap_supply.evolution.repairs import bounds, repair
 from deap_supply.evolution.scoring import constraint, extra_cost
 from deap_supply.evolution.selection import best_distinct, roulette
 from deap_supply.evolution.settings import Settings
+from deap_supply.evolution.swarm import particle_swarm
 from deap_supply.evolution.toolbox import new_toolbox
 from deap_supply.evolution.two_level import InnerSearch
 from deap_supply.evolution.variation import (
@@ -24,22 +29,30 @@ __all__ = [
     "FitnessMin",
     "Individual",
     "InnerSearch",
+    "Part",
     "Run",
     "Score",
     "Settings",
     "as_permutation",
     "best_distinct",
     "bounds",
+    "by_parts",
     "constraint",
     "cross_groups",
+    "crowded_tournament",
     "evolve",
     "extra_cost",
+    "front_measures",
     "genes_of",
+    "hypervolume",
     "in_turn",
+    "is_out_of_time",
     "mutate_polynomial",
     "new_toolbox",
+    "nsga2",
     "on_linked",
     "on_segment",
+    "particle_swarm",
     "repair",
     "roulette",
 ]

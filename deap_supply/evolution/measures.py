@@ -26,7 +26,7 @@ class Measures(NamedTuple):
     hypervolume: float
 
 
-def measures(points: ArrayLike, corner: ArrayLike | None = None, maximised: ArrayLike = False) -> Measures:
+def front_measures(points: ArrayLike, corner: ArrayLike | None = None, maximised: ArrayLike = False) -> Measures:
     """Hypervolumes can be compared only against one `corner`; without one, it is the front's own `corner_of`."""
     front = np.asarray(points, dtype=float)
     apart = np.abs(front[:, None] - front).sum(axis=2) + np.diag(np.full(len(front), np.inf))

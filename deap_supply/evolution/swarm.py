@@ -17,7 +17,7 @@ _INERTIA, _ATTRACTION = 0.7298, 1.4962
 AnyIndividual = TypeVar("AnyIndividual", bound=Individual)
 
 
-def swarmed(
+def particle_swarm(
     individuals: Sequence[AnyIndividual],
     measure: Callable[[AnyIndividual], float],
     low: ArrayLike,

@@ -117,6 +117,6 @@ class Dataset(Frozen):
         listed: dict[str, Table | Record] = {PARAMETERS: about.parameters, **about.named_tables()} if about else {}
         validator = Validator(book, self.record_type(), listed)
         vars(self).update(validator.read(self.table_types()))
-        if faults := validator.faults or list(self.faults()):
+        if faults := validator.findings.faults or list(self.faults()):
             raise InputError(*faults)
-        validator.warn([*validator.unused, *self.unused()] if warn else [])
+        validator.findings.warn([*validator.findings.unused, *self.unused()] if warn else [])

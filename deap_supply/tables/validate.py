@@ -1,6 +1,5 @@
 """Turning cells into declared tables, with every fault told by its place."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -8,22 +7,23 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from deap_supply.errors import InputError, InputWarning, nearest, unknown
+from deap_supply.errors import InputError, nearest, unknown
 from deap_supply.tables.amounts import Amounts, value_of
-from deap_supply.tables.book import GUIDE, PARAMETERS, Book, Entry
-from deap_supply.tables.columns import CellError, Column, Moment, Name, Numeric, Period, is_blank
+from deap_supply.tables.book import GUIDE, PARAMETERS, Book
+from deap_supply.tables.columns import CellError, Moment, Name, Numeric, Period
 from deap_supply.tables.doubts import doubtful_rows
-from deap_supply.tables.labels import declared, power_of, tidy, unit_in
+from deap_supply.tables.findings import Findings
+from deap_supply.tables.labels import power_of, unit_in
 from deap_supply.tables.layout import by_columns
 from deap_supply.tables.limits import check_cells
 from deap_supply.tables.matrix import as_matrix
 from deap_supply.tables.names import Names
+from deap_supply.tables.parameters import declared_entries, read_record
 from deap_supply.tables.parts import Part, joined, parts_in
 from deap_supply.tables.sheet import Columns, Grid, Origin, Sheet
 from deap_supply.tables.table import Record, Table
 from deap_supply.tables.triangles import out_of_order, unfolded
 
-_ABOUT_THE_FILE = ("model", "format")
 _MOST_FAULTS = 1000  # of one kind in one column
 _MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
 
@@ -32,49 +32,47 @@ class Validator:
     """Reads a book: first all names, which may tell how a later table is laid out, and then all numbers.
 
     `about` has the tables and parameters that the book's names may refer to, as a plan's do to its problem's.
-    `notes` are warnings of what was left out, and `unused` those of extra tables and columns.
     """
 
     def __init__(self, book: Book, record: type[Record], about: Mapping[str, Table | Record]) -> None:
         self.book, self._record, self._about = book, record, about
-        self.faults: list[str] = []
-        self.notes, self.unused = list(book.notes), list[str]()
+        self.findings = Findings(notes=list(book.notes))
         self._amounts, self._cells = Amounts(), 0
         self._lists: dict[str, dict[str, Iterable[Any]]] = {
             name: {key: getattr(table, key) for key in table.key_columns()}
             for name, table in about.items()
             if isinstance(table, Table)
         }
-        self._entries = self._declared_entries()
-        self._parameters = about.get(PARAMETERS) or self._read_record([])
+        self._entries = declared_entries(book, record, self.findings)
+        for name, entry in self._entries.items():
+            self._amounts.note(PARAMETERS, name, record.columns[name], [entry.cell], entry.delimiter)
+        self._parameters = about.get(PARAMETERS) or read_record(self._entries, record, self._amounts, [])
 
     def read(self, kinds: Mapping[str, type[Table]]) -> dict[str, Table | Record | None]:
-        """The parameters and the tables. If there are `faults`, they are not whole."""
+        """The parameters and the tables. If the `findings` have faults, they are not whole."""
         parts = parts_in(self.book, kinds)
         strangers = sorted(self.book.sheets.keys() - {GUIDE, *(label for labels in parts.values() for label in labels)})
         sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
-        record = self._read_record(self.faults)
+        record = read_record(self._entries, self._record, self._amounts, self.findings.faults)
         values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
         self._doubt(kinds, {name: sheet for name, sheet in sheets.items() if sheet is not None})
         absent = [name for name in kinds if Part(name) not in parts]
         renamed = [name for name in strangers if name.startswith(tuple(absent)) and self._about]
-        self.notes += [f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in renamed]
-        self._not_used(self.book.source, "table", strangers, absent, kinds)
-        if self.faults:
+        self.findings.notes += [
+            f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in renamed
+        ]
+        self.findings.not_used(self.book.source, "table", strangers, absent, kinds)
+        if self.findings.faults:
             return {}
         tables = {name: self._table(kind, sheets[name], values.get(name)) for name, kind in kinds.items()}
         return {PARAMETERS: record, **tables}
 
-    def warn(self, more: Iterable[str]) -> None:
-        for message in dict.fromkeys((*self.notes, *more)):
-            warnings.warn(message, InputWarning, stacklevel=2)
-
     def _doubt(self, kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet]) -> None:
-        self.unused += doubtful_rows(
+        self.findings.unused += doubtful_rows(
             kinds, sheets, {entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)}
         )
         if len(currencies := self._amounts.currencies) > 1:
-            self.notes.append(
+            self.findings.notes.append(
                 f"{self.book.source}: amounts are in {' and '.join(sorted(currencies))}; none is converted"
             )
         units = [
@@ -84,46 +82,9 @@ class Validator:
         ]
         for place, unit in [*units, *((entry.place, entry.unit) for entry in self._entries.values())]:
             if (power := power_of(unit)) > 0:
-                self.notes.append(f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}")
-
-    def _declared_entries(self) -> dict[str, Entry]:
-        columns, entries, misspelt = self._record.columns, dict[str, Entry](), set()
-        for label, entry in self.book.entries.items():
-            name = declared(label, columns)
-            if name in entries:
-                self.faults.append(f"{entry.place}: the parameter {name!r} is given twice")
-            elif name:
-                entries[name] = entry
-                self._amounts.note(PARAMETERS, name, columns[name], [entry.cell], entry.delimiter)
-            elif label not in _ABOUT_THE_FILE and is_blank(entry.cell):
-                self._not_used(entry.place, "label", [label], columns)
-            elif label not in _ABOUT_THE_FILE:
-                self.faults.append(f"{entry.place}: {unknown('parameter', label, columns)}")
-                misspelt.add(nearest(label, columns))
-        required = [name for name, column in columns.items() if column.default is None]
-        if required and self.book.entries.keys() <= set(_ABOUT_THE_FILE):
-            self._missing(
-                self.book.source,
-                "table",
-                PARAMETERS,
-                nearest(PARAMETERS, self.book.sheets),
-                f"needs {', '.join(required)}",
-            )
-            return entries
-        for name in required:
-            if name not in entries and name not in misspelt:
-                self._missing(f"{self.book.source}, table {PARAMETERS}", "parameter", name, None, _is(columns[name]))
-        return entries
-
-    def _read_record(self, faults: list[str]) -> Record:
-        values = {}
-        for name, (place, cell, unit, delimiter) in self._entries.items():
-            try:
-                read = self._amounts.reader(PARAMETERS, name, self._record.columns[name], [cell], delimiter, unit)
-                values[name] = read(cell)
-            except CellError as error:
-                faults.append(f"{place}: {error}")
-        return self._record({name: entry.place for name, entry in self._entries.items()}, **values)
+                self.findings.notes.append(
+                    f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}"
+                )
 
     def _with_names(
         self, name: str, kind: type[Table], parts: Mapping[Part, list[str]], strangers: Collection[str]
@@ -131,7 +92,7 @@ class Validator:
         """The table's cells, with its names read and checked. None if it is absent, empty or unreadable."""
         own = {part.column: labels for part, labels in parts.items() if part.table == name}
         if not own and not kind.optional:
-            self._missing(
+            self.findings.missing(
                 self.book.source, "table", name, nearest(name, strangers), f"needs {', '.join(kind.declared_columns())}"
             )
         found = [self._part(kind, column, own[column]) for column in sorted(own, key=bool)]
@@ -139,13 +100,13 @@ class Validator:
             return None
         if not (sheets := [sheet for sheet in found if sheet]):
             if own and not kind.optional:
-                self.faults.append(f"{found[0].origin.place}: the table has no rows")  # type: ignore[union-attr]
+                self.findings.faults.append(f"{found[0].origin.place}: the table has no rows")  # type: ignore[union-attr]
             return None
         needs_row = not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
         sheet = joined(kind, sheets, has_own=None in own and needs_row)
         sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
-        self.faults += sheet.faults
-        self.notes += sheet.notes
+        self.findings.faults += sheet.faults
+        self.findings.notes += sheet.notes
         self._check_header(kind, sheet)
         keys = {key: sheet.columns.get(key) or self._names(key, column) for key, column in kind.key_columns().items()}
         if None not in keys.values():
@@ -160,13 +121,13 @@ class Validator:
         if labels[1:]:
             faults.append(f"{self.book.source}: the tables {labels[0]!r} and {labels[1]!r} mean the same; rename one")
         if not faults and isinstance(source, Grid):
-            self.notes += source.notes
+            self.findings.notes += source.notes
             source = self._laid_out(kind, column, source, labels[0])
             faults += source.faults
-        self.faults += faults
+        self.findings.faults += faults
         if faults or isinstance(source, Grid):
             return None
-        self.notes += source.notes
+        self.findings.notes += source.notes
         texts = [name for name in source.columns if not isinstance(kind.columns[name], Numeric)]
         sheet = replace(source, columns=source.columns | {name: self._texts(kind, source, name) for name in texts})
         self._check_unique(kind, sheet)
@@ -198,7 +159,9 @@ class Validator:
                 there = list(self._lists[str(column.of)])
                 fault = unknown(name if name in there else there[0], value, known if count < _MOST_SUGGESTIONS else ())
             more = len({sheet.origin.cell(row, name) for row in rows[:_MOST_FAULTS]}) > 1
-            self.faults.append(f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more)
+            self.findings.faults.append(
+                f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more
+            )
         return [spelt.get(value) for value in values]
 
     def _names(self, name: str, column: Name | Period) -> Names | None:
@@ -225,7 +188,7 @@ class Validator:
                 if len(faults) < _MOST_FAULTS:
                     names = [sheet.columns[key][row] for key in keys if sheet.columns[key][row] is not None]
                     faults[f"{sheet.origin.cell(row, name, names)}: {error}"] = None
-        self.faults += faults
+        self.findings.faults += faults
         return values
 
     def _check_unique(self, kind: type[Table], sheet: Sheet) -> None:
@@ -241,7 +204,7 @@ class Validator:
                 what = what or f"every {' and '.join(kind.key_columns())}"
                 earlier = sheet.origin.row_numbers[first_row[names]]
                 faults.append(f"{sheet.origin.row(row)}: duplicate of row {earlier}; both are for {what}")
-        self.faults += faults
+        self.findings.faults += faults
 
     def _is_missing(self, kind: type[Table], sheet: Sheet, name: str) -> bool:
         column = kind.columns[name]
@@ -263,11 +226,15 @@ class Validator:
     def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
         for name, column in kind.columns.items():
             if self._is_missing(kind, sheet, name):
-                self._missing(sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), _is(column))
+                self.findings.missing(
+                    sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), f"is {column.meaning}"
+                )
         absent = [name for name in kind.declared_columns() if name not in sheet.columns]
-        self._not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
+        self.findings.not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
         if sheet.strangers and (keys := [name for name in absent if name in kind.key_columns()]):
-            self.unused[-1] += f". Without a column of that name, each row counts for every {' and '.join(keys)}"
+            self.findings.unused[-1] += (
+                f". Without a column of that name, each row counts for every {' and '.join(keys)}"
+            )
 
     def _numbers(self, name: str, kind: type[Table], sheet: Sheet) -> Columns:
         values, keys = Columns(), [key for key in kind.key_columns() if key in sheet.columns]
@@ -281,10 +248,10 @@ class Validator:
                     about = sheet.columns[label], sheet.delimiter, sheet.units.get(label, "")
                     values[label] = self._column(sheet, label, self._amounts.reader(name, label, column, *about), keys)
                 except CellError as error:
-                    self.faults.append(f"{sheet.origin.place}, column {label}: {error}")
+                    self.findings.faults.append(f"{sheet.origin.place}, column {label}: {error}")
                     values[label] = [None] * len(sheet)
         for label in kind.fuzzy_columns():
-            self.faults += out_of_order(sheet.origin, label, values)
+            self.findings.faults += out_of_order(sheet.origin, label, values)
         return values
 
     def _table(self, kind: type[Table], sheet: Sheet | None, values: Columns | None) -> Table:
@@ -309,17 +276,3 @@ class Validator:
             raise InputError(f"{self.book.source}: the column {name!r} is left out, but no table lists its names")
         besides = getattr(self._parameters, key.besides) if isinstance(key, Name) and key.besides else None
         return [each for each in names if each != besides]
-
-    def _not_used(self, place: str, kind: str, names: Iterable[str], *known: Collection[str]) -> None:
-        for name in names:
-            match = next(filter(None, (nearest(tidy(name), each) for each in known)), None)
-            self.unused.append(
-                f"{place}: {kind} {name!r} is not used" + (f"; did you mean {match!r}?" if match else "")
-            )
-
-    def _missing(self, place: str, kind: str, name: str, match: str | None, note: str) -> None:
-        self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
-
-
-def _is(column: Column[Any, Any]) -> str:
-    return f"is {column.meaning}"

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply import InputError
 from deap_supply.evolution import Individual
-from deap_supply.evolution.swarm import swarmed
+from deap_supply.evolution.swarm import particle_swarm
 from deap_supply.models import planning
 from deap_supply.models.planning import operators, published
 from tests.planning.equations import Equations
@@ -282,5 +282,5 @@ def test_the_papers_children_violate_less_than_its_start_more_often_than_plain_o
 def test_the_swarm_finds_the_least_within_its_bounds():
     random.seed(1)
     start = [Individual([random.uniform(0, 5) for _ in range(3)]) for _ in range(20)]
-    flown = swarmed(start, lambda genes: float(((np.array(genes) - [1, 2, 9]) ** 2).sum()), 0, 5)
+    flown = particle_swarm(start, lambda genes: float(((np.array(genes) - [1, 2, 9]) ** 2).sum()), 0, 5)
     assert np.median(flown, axis=0) == pytest.approx([1, 2, 5], abs=1e-3)

@@ -9,9 +9,15 @@ from typing import Any
 
 from deap import base, tools
 
-from deap_supply.evolution import Settings, constraint, mutate_polynomial, new_toolbox, repair
-from deap_supply.evolution.fronts import crowded_tournament
-from deap_supply.evolution.parts import by_parts
+from deap_supply.evolution import (
+    Settings,
+    by_parts,
+    constraint,
+    crowded_tournament,
+    mutate_polynomial,
+    new_toolbox,
+    repair,
+)
 from deap_supply.models.inventory_routing import genome, operators
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
 from deap_supply.models.inventory_routing.problem import Problem

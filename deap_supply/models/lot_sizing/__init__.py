@@ -21,12 +21,13 @@ MODEL = Model(
     milp=milp,
     generator=generate,
     examples=Path(__file__).with_name("examples"),
+    default_example="capacitated",
     plots={"cycles": plots.cycles},
 )
 
 
-def example(name: str = "capacitated") -> Problem:
-    """The paper's data, with the small truck ("capacitated") or the large one ("uncapacitated")."""
+def example(name: str | None = None) -> Problem:
+    """The paper's data, with the small truck ("capacitated", the default) or the large one ("uncapacitated")."""
     return Problem.read(MODEL.example_book(name))
 
 

@@ -10,7 +10,7 @@ from deap import base
 
 from deap_supply.evolution import Score, genes_of
 from deap_supply.evolution.individuals import clone
-from deap_supply.evolution.swarm import swarmed
+from deap_supply.evolution.swarm import particle_swarm
 from deap_supply.models.planning import genome
 from deap_supply.models.planning.genome import Quantities
 from deap_supply.models.planning.plan import Plan
@@ -73,7 +73,7 @@ class Guard:
     def population(self, toolbox: base.Toolbox, n: int, steps: int) -> list[Quantities]:
         """Random individuals, after a particle swarm has minimised their violation."""
         high, measure = genome.highest(self.problem), partial(violation, self.problem)
-        population = swarmed([toolbox.individual() for _ in range(n)], measure, 0.0, high, steps)
+        population = particle_swarm([toolbox.individual() for _ in range(n)], measure, 0.0, high, steps)
         self.reset()
         if population:
             self.observe(population)

@@ -1,0 +1,88 @@
+"""The arguments that several commands take, and reading their words."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from deap_supply.errors import InputError, shown
+
+if TYPE_CHECKING:
+    from deap_supply.models import Problem
+
+Source = Annotated[
+    str,
+    Argument(
+        metavar="SOURCE",
+        help="A .json file, an .xlsx workbook, a folder of CSV files, a .vrp or Solomon file, or example:MODEL[/NAME].",
+    ),
+]
+Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
+ModelName = Annotated[str | None, Option("--model", metavar="MODEL", help="The model, if the tables do not tell it.")]
+Within = Annotated[
+    list[str] | None,
+    Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
+ProblemOut = Annotated[
+    Path | None, Option(metavar="FILE", help="A .json file, an .xlsx workbook, or a folder for CSV files.")
+]
+
+
+def load_problem(source: str, overrides: list[str] | None, model: str | None = None) -> "Problem":
+    from deap_supply.loading import load_overridden
+    from deap_supply.models import registry
+
+    named = {"model": registry.find(model, "--model").name} if model else {}
+    return load_overridden(source, read_assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
+
+
+def read_contender(word: str) -> Any:
+    """A method as it is written, or the function that FILE.py:FUNCTION names."""
+    from runpy import run_path
+
+    from deap_supply.errors import unknown
+    from deap_supply.tables.files import reading
+
+    file, is_file, name = word.partition(".py:")
+    if not is_file:
+        return word
+    with reading(path := Path(f"{file}.py")):
+        functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
+    if name not in functions:
+        raise InputError(f"{path}: {unknown('function', name, functions)}")
+    return functions[name]
+
+
+def read_within(problem: "Problem", within: list[str] | None) -> dict[str, float]:
+    from deap_supply.front import read_limits
+
+    return read_limits(problem, read_assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within")
+
+
+def read_assignments(option: str, form: str, words: list[str] | None) -> dict[str, str]:
+    values = {}
+    for word in words or ():
+        name, _, value = word.partition("=")
+        if not (name.strip() and value.strip()):
+            raise InputError(f"{option} {shown(word)}: expected {form}")
+        values[name] = value
+    return values
+
+
+def read_sizes(words: list[str], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Read `--name value` and `--name=value`, each as the type of its default."""
+    parts = [part for word in words for part in word.split("=", 1)]
+    sizes = {}
+    for index in range(0, len(parts), 2):
+        name = parts[index].removeprefix("--").replace("-", "_")
+        if index + 1 == len(parts):
+            options = " ".join(f"--{known.replace('_', '-')} {value}" for known, value in defaults.items())
+            raise InputError(f"{shown(parts[index])}: give each size a name and a value, as in {options}")
+        kind = type(defaults.get(name, ""))
+        try:
+            sizes[name] = kind(parts[index + 1])
+        except ValueError:
+            wanted = "a whole number" if kind is int else "a number"
+            raise InputError(f"{parts[index]}: {shown(parts[index + 1])} is not {wanted}") from None
+    return sizes

@@ -14,13 +14,14 @@ from deap_supply.bounding import MILP_SECONDS, bounded, programmed
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual, Score, Settings, evolve
 from deap_supply.evolution.checkpoint import Checkpoint
+from deap_supply.evolution.scoring import described
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
 from deap_supply.models import Plan, Problem, Solution, Violation, registry
-from deap_supply.models.model import MILP, Provenance
+from deap_supply.models.model import MILP, Provenance, operators_of
 from deap_supply.report.progress import progress_bar
 from deap_supply.result import Result
-from deap_supply.starts import Start, check_genes, read_starts
+from deap_supply.starts import Start, check_genes, fingerprint_of, read_starts
 from deap_supply.tables.files import check_writable
 
 _PART_OF_A_RUN = ("population", "crossover_rate", "mutation_rate", "climb")  # its limits may change when it goes on
@@ -115,6 +116,16 @@ def _provenance(problem: Problem, method: str | None, toolbox: base.Toolbox) -> 
     return provenance
 
 
+def _set_up(toolbox: base.Toolbox, provenance: Provenance | None) -> dict[str, object]:
+    """What the user chose in a toolbox. Our own operators are left out, so that a later release can go on."""
+    operators = operators_of(toolbox)
+    edits = provenance.edits(toolbox) if provenance else sorted(operators)
+    options = provenance.options if provenance else {}
+    words = {name: described(value) if callable(value) else str(value) for name, value in options.items()}
+    chosen = {f"operator {name}": described(operators[name]) for name in edits if name in operators}
+    return {"edits": edits, "options": words, **chosen}
+
+
 def _evolved(
     problem: Problem,
     toolbox: base.Toolbox,
@@ -129,14 +140,14 @@ def _evolved(
     own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
     method = provenance.method if provenance else "custom"
     if checkpoint:
-        what = {
+        what: dict[str, object] = {
             "model": problem.model,
             "problem": problem.fingerprint(),
             "method": method,
             "seed": seed,
-            "edits": edits,
         }
-        checkpoint.belongs_to(what | {name: getattr(settings, name) for name in _PART_OF_A_RUN})
+        what |= {name: getattr(settings, name) for name in _PART_OF_A_RUN}
+        checkpoint.belongs_to(what | _set_up(toolbox, provenance), list(map(fingerprint_of, starts)))
     if provenance and "individual" not in edits:
         check_genes(toolbox, starts)
     with seeded(seed), progress_bar(settings, progress) as watch:

@@ -1,6 +1,7 @@
 """Warm starts: what a user may give, as plans or individuals."""
 
 from collections.abc import Mapping, Sequence
+from hashlib import sha256
 from os import PathLike
 from typing import TypeAlias
 
@@ -26,6 +27,10 @@ def read_starts(problem: Problem, start: Start | Sequence[Start] | None) -> list
     if isinstance(start, Plan | Solution | Mapping | str | PathLike):
         return list(problem.read_plans(start))
     return [each for item in start for each in read_starts(problem, item)]  # a list, or DEAP's HallOfFame
+
+
+def fingerprint_of(start: Plan | Individual) -> str:
+    return start.fingerprint() if isinstance(start, Plan) else sha256(repr(list(start)).encode()).hexdigest()[:16]
 
 
 def check_genes(toolbox: base.Toolbox, starts: list[Plan | Individual]) -> None:

@@ -8,9 +8,11 @@ import time
 from pathlib import Path
 
 import pytest
+from deap import tools
 
 import deap_supply
-from deap_supply import InputError
+from deap_supply import InputError, InputWarning
+from deap_supply.models import lot_sizing
 from tests.test_contract import each_method, generated, quick_toolbox
 
 EXAMPLE = "example:lot-sizing/capacitated"
@@ -34,12 +36,34 @@ def test_every_method_goes_on_exactly(model, method, tmp_path):
 
 
 @each_method
-def test_a_budget_of_evaluations_is_kept_exactly(model, method):
+def test_a_budget_of_evaluations_is_kept_exactly_and_may_be_raised(model, method, tmp_path):
     problem = generated(model, 2)
-    result = deap_supply.solve(
-        problem, toolbox=quick_toolbox(model, problem, method), population=6, evaluations=17, seed=1, bound=False
-    )
+
+    def run(evaluations, **more):
+        toolbox = quick_toolbox(model, problem, method)
+        return deap_supply.solve(
+            problem, toolbox=toolbox, population=6, evaluations=evaluations, seed=1, bound=False, **more
+        )
+
+    result = run(17, checkpoint=tmp_path / "run")
     assert (result.evaluations, result.stopped_by) == (17, "evaluations")
+    assert outcome(run(26, checkpoint=tmp_path / "run")) == outcome(run(26))
+
+
+def test_other_options_and_operators_are_refused_and_a_new_start_is_told(tmp_path):
+    problem = lot_sizing.example()
+
+    def run(select=tools.selTournament, size=3, gene_rate=0.1, start=None):
+        toolbox = lot_sizing.toolbox(problem, "paper", gene_rate=gene_rate)
+        toolbox.register("select", select, tournsize=size)
+        return deap_supply.solve(problem, toolbox=toolbox, generations=1, start=start, checkpoint=tmp_path / "run")
+
+    result = run()
+    for change, message in [({"gene_rate": 0.5}, "0.5"), ({"size": 4}, "tournsize=4"), ({"select": max}, "max")]:
+        with pytest.raises(InputError, match=f"this checkpoint is of a run with .*{message}"):
+            run(**change)
+    with pytest.warns(InputWarning, match="this start is not used"):
+        run(start=result)
 
 
 def test_a_users_constraint_a_start_and_the_stall_go_on_too(tmp_path):

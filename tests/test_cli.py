@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import deap_supply
 from deap_supply.evolution.kernels import NOTICE
 from deap_supply.models import lot_sizing
 
@@ -234,3 +235,13 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far():
         result = json.loads(process.communicate(timeout=60)[0])
     os.close(ours)
     assert (process.returncode, result["stopped_by"], result["solutions"][0]["feasible"]) == (0, "interrupted", True)
+
+
+@pytest.mark.parametrize(("name", "copy"), [("mine.xlsx", "mine-old-1.xlsx"), ("mine", "mine-old-1")])
+def test_a_template_does_not_destroy_one_that_was_filled_in(cli, name, copy):
+    for _ in range(2):
+        assert "Kept" not in cli("example", "lot-sizing", "--out", name).out
+    deap_supply.load(name, trip_cost=123).save(name)
+    assert copy in cli("example", "lot-sizing", "--out", name).out
+    assert deap_supply.load(copy).parameters.trip_cost == 123
+    assert deap_supply.load(name) == deap_supply.load("example:lot-sizing")

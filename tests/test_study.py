@@ -172,6 +172,78 @@ def test_a_functions_identity_follows_its_code_and_what_it_uses():
     assert len({made(text), *(made(text.replace(*edit)) for edit in (("0.1", "0.2"), ("*", "+"), ("3", "4")))}) == 4
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "it = types.SimpleNamespace(rate=RATE)",
+        "it = pandas.Series({'rate': RATE})",
+        "it = pandas.DataFrame({'rate': [RATE]})",
+        "it = numpy.array([RATE])",
+        "it = types.ModuleType('helper'); it.rate = RATE",
+        "class Kind:\n def __init__(self, rate): self._rate = rate\nit = Kind(RATE)",
+        "class Kind:\n __slots__ = ['rate']\nit = Kind(); it.rate = RATE",
+        "class Base: rate = RATE\nclass it(Base): pass",
+        "class it:\n @property\n def rate(self): return RATE",
+        "class it:\n @staticmethod\n def rate(): return RATE",
+        "@functools.cache\ndef it(): return RATE",
+        "@numba.njit\ndef it(): return RATE",
+        "it = deap.tools.DeltaPenalty(len, RATE)(len)",
+        "it = deap.base.Toolbox(); it.register('mate', deap.tools.cxUniform, indpb=RATE)",
+        "it = lot_sizing.toolbox(lot_sizing.example(), 'paper', gene_rate=RATE)",
+        "it = deap_supply.constraint('few', lambda ind: RATE)(len)",
+        "it = random.gauss, random.random, numpy.random.rand, sys.stdout, RATE",
+    ],
+)
+def test_an_identity_follows_a_value_wherever_it_lives(text):
+    def made(rate):
+        names = {"__name__": "__main__"}
+        exec("import deap.base, deap_supply, functools, numba, numpy, pandas, random, sys, types", names)
+        exec("from deap_supply.models import lot_sizing; random.random(); numpy.random.rand()", names)
+        exec(text.replace("RATE", rate) + "\ndef mine(problem): return it.rate", names)
+        return identity(names["mine"])
+
+    assert made("0.1") == made("0.1") != made("0.2")
+
+
+def test_functions_that_look_alike_never_share_runs(seeds_run):
+    deap_supply.compare(EXAMPLE, {"a": tournament, "b": tournament, "c": "paper", "d": "paper"}, 1, evaluations=10)
+    assert len(seeds_run) == 3
+
+
+def test_a_contenders_own_limit_and_any_measure_are_kept():
+    contenders = ["paper:generations=1", ("paper:generations=9", {"population": 4}), "milp"]
+    study = deap_supply.compare(
+        EXAMPLE,
+        contenders,
+        1,
+        generations=3,
+        measure=lambda run: {"gap": run.gap, "best": 7, "curve": len(run.logbook)},
+    )
+    assert study.runs["contender"][1] == "paper:generations=9:population=4"
+    assert study.runs[["measured_best", "curve"]].to_numpy().tolist() == [[7, 2], [7, 4], [7, 0]]
+    assert study.runs["measured_gap"].isna().tolist() == [True, True, False]
+    assert "keeps only to a time limit" in str(study)
+
+
+def test_a_study_with_few_feasible_runs_is_drawn_with_names_that_differ(tmp_path):
+    names = [f"paper:population=50:mutation_rate={rate}" for rate in (0.1, 0.9)]
+    study = invented({"x": {name: [5, (1,), (2,), "boom"] for name in names}})
+    study.records[f"x{names[0]}0"]["curve"] = [[10, 0.5, 5]]
+    figure = study.plot()
+    figure.savefig(tmp_path / "x.png")
+    assert len({label.get_text() for label in figure.axes[0].get_yticklabels()}) == 2
+
+
+def test_a_function_file_may_import_its_neighbours_and_its_faults_are_told(cli, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("neighbour.py").write_text("from tests.test_study import tournament")
+    Path("mine.py").write_text("from neighbour import tournament")
+    command = "compare", EXAMPLE, "--runs", 1, "--evaluations", 10, "--json", "--methods", "mine.py:tournament:size=2"
+    assert cli(*command).json["runs"][0]["contender"] == "tournament:size=2"
+    Path("mine.py").write_text("\n1 / 0")
+    assert cli(*command) == (2, "", "error: mine.py, line 2: ZeroDivisionError: division by zero\n")
+
+
 def test_the_command_writes_every_export_and_names_stay_text(cli):
     Path("mine.py").write_text("from tests.test_study import tournament")
     lot_sizing.example().save("=a&b_<i>.json")
@@ -209,7 +281,7 @@ def test_a_stored_study_of_format_1_still_opens():
 
 def test_a_sweep_equals_solving_each_value():
     with pytest.warns(InputWarning, match="10 is too small"):
-        study = deap_supply.sweep(EXAMPLE, "truck_capacity", [10, 4000, 8000], "milp")
+        study = deap_supply.sweep(EXAMPLE, "truck_capacity", [8000, 10, 4000], "milp")
     best = [
         deap_supply.solve(deap_supply.load(EXAMPLE, truck_capacity=size), "milp").best.value for size in (4000, 8000)
     ]
@@ -226,6 +298,25 @@ def test_tuning_is_judged_on_new_seeds(seeds_run):
     assert tuning.settings == tuning.trials.loc[tuning.trials["loss"].idxmin(), list(space)].to_dict()
     found = deap_supply.compare(EXAMPLE, ("paper", tuning.settings), [3, 4, 5], evaluations=200).runs["value"]
     assert tuning.study.runs.query("contender == 'found'")["value"].tolist() == found.tolist()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"test_runs": 0}, "at least 1"),
+        ({"space": {"mutation_rate": (0.1, 1.3)}}, "1.3 must be at most 1"),
+        ({"out": "no/such/folder"}, "there is no folder"),
+    ],
+)
+def test_tuning_refuses_mistakes_before_any_run(seeds_run, arguments, message):
+    with pytest.raises(InputError, match=message):
+        deap_supply.tune(EXAMPLE, "paper", **{"space": {"population": (4, 9)}, "evaluations": 9} | arguments)
+    assert seeds_run == []
+
+
+def test_tuning_finds_nothing_where_every_run_fails():
+    with pytest.warns(InputWarning), pytest.raises(InputError, match="every run of every trial failed"):
+        deap_supply.tune(EXAMPLE, broken, {"population": (4, 9)}, trials=2, runs=1, evaluations=9)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """The arguments that several commands take, and reading their words."""
 
+import sys
 from pathlib import Path
+from traceback import extract_tb
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -38,20 +40,27 @@ def load_problem(source: str, overrides: list[str] | None, model: str | None = N
 
 
 def read_contender(word: str) -> Any:
-    """A method as it is written, or the function that FILE.py:FUNCTION names."""
+    """A method as it is written, or the function that FILE.py:FUNCTION names, with its settings."""
     from runpy import run_path
 
     from deap_supply.errors import unknown
+    from deap_supply.study.contenders import method_and_settings
     from deap_supply.tables.files import reading
 
-    file, is_file, name = word.partition(".py:")
+    file, is_file, rest = word.partition(".py:")
     if not is_file:
         return word
-    with reading(path := Path(f"{file}.py")):
-        functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
+    path, (name, settings) = Path(f"{file}.py"), method_and_settings(rest)
+    with reading(path):
+        sys.path.append(str(path.resolve().parent))  # so that it can import the files beside it
+        try:
+            functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
+        except Exception as error:
+            lines = [f", line {each.lineno}" for each in extract_tb(error.__traceback__) if each.filename == str(path)]
+            raise InputError(f"{path}{lines[-1] if lines else ''}: {type(error).__name__}: {error}") from None
     if name not in functions:
         raise InputError(f"{path}: {unknown('function', name, functions)}")
-    return functions[name]
+    return functions[name], settings
 
 
 def read_within(problem: "Problem", within: list[str] | None) -> dict[str, float]:

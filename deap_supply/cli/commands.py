@@ -177,7 +177,7 @@ def example(
     from deap_supply.models import registry
 
     if name:
-        write_problem(load_problem(EXAMPLE + name.removeprefix(EXAMPLE), None), out)
+        write_problem(load_problem(EXAMPLE + name.removeprefix(EXAMPLE), None), out, keep_old=True)
         return
     names = [f"{model}/{each}" for model in registry.names() for each in registry.find(model).example_names()]
     if out:

@@ -2,10 +2,15 @@
 
 import os
 import sys
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
+
+import deap_supply
+from deap_supply.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from deap_supply.front import Front
@@ -15,15 +20,26 @@ if TYPE_CHECKING:
 NOT_FEASIBLE, BAD_INPUT = 1, 2
 
 
-def write_problem(problem: "Problem", path: Path | None) -> None:
-    from deap_supply.tables.files import TABLE_FORMATS, check_target
+def write_problem(problem: "Problem", path: Path | None, keep_old: bool = False) -> None:
+    from deap_supply.tables.files import TABLE_FORMATS, check_folder, check_target, keep_copy
 
     if path is None:
         show(problem.to_dict())
         return
     check_target(path, TABLE_FORMATS, [problem.source] if problem.source else [])
+    if keep_old and (path.is_file() or any(path.glob("*.csv"))) and not _holds(path, problem):
+        check_folder(path, problem.stamped_sheets())
+        print(f"Kept the old {path} as {keep_copy(path)}")
     problem.save(path)
     print(f"Wrote {path}: {problem.model}, {problem.sizes()}")
+
+
+def _holds(path: Path, problem: "Problem") -> bool:
+    """Whether a file has this problem and nothing else. A template that was filled in does not."""
+    with warnings.catch_warnings(), suppress(InputError, InputWarning):
+        warnings.simplefilter("error", InputWarning)
+        return deap_supply.load(path) == problem
+    return False
 
 
 def show(output: "dict[str, Any] | Summary") -> None:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import warnings
 from array import array
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from deap_supply.errors import InputError, shown
+from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution.fitness import Score
 from deap_supply.evolution.individuals import Individual
 from deap_supply.tables.files import reading, staged
@@ -54,12 +55,16 @@ class Checkpoint:
     def seed(self) -> int | None:
         return int(self._saved["run"]["seed"]) if self._saved else None
 
-    def belongs_to(self, run: Mapping[str, Any]) -> None:
-        self.run = json.loads(json.dumps(run))
-        for name, value in self.run.items() if self._saved else ():
-            if self._saved and (then := self._saved["run"].get(name, value)) != value:
+    def belongs_to(self, run: Mapping[str, Any], start: list[str]) -> None:
+        """`start` has a fingerprint of each individual or plan to start from."""
+        now = json.loads(json.dumps(run))
+        self.run = now | {"start": start} | (self._saved["run"] if self._saved else {})
+        for name, value in now.items():
+            if (then := self.run[name]) != value:
                 what = "other data" if name == "problem" else f"the {name} {shown(then)}, not {shown(value)}"
                 raise InputError(f"{self.path}: this checkpoint is of a run with {what}; choose another file")
+        if start and start != self.run["start"]:
+            warnings.warn(f"{self.path}: the run goes on from here, so this start is not used", InputWarning, 2)
 
     def resume(self, toolbox: base.Toolbox) -> State | None:
         """The saved state, if any. The operators get theirs back; the random generators wait for `resume_random`."""

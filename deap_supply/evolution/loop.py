@@ -54,7 +54,8 @@ def evolve(
                 for population in _generations(toolbox, settings, state.population or start, scorer, checkpoint):
                     status = _noted(state, population, scorer)
                     stopped_by = reason_to_stop(settings, status)
-                    if checkpoint:
+                    # A generation that the budget cut short would not be the one that a larger budget gives.
+                    if checkpoint and scorer.evaluations != settings.evaluations:
                         checkpoint.save(state, toolbox, at_once=bool(stopped_by))
                     if watch:
                         watch(status)

@@ -41,6 +41,18 @@ def evaluator_name(evaluate: Evaluate) -> str:
     return getattr(evaluate, "__name__", type(evaluate).__name__)
 
 
+def described(operator: Callable[..., object]) -> str:
+    """An operator's function, its plain settings and its constraints and costs, in words that any process repeats."""
+    if isinstance(operator, _Measured):
+        return f"{described(operator.func)} + {operator.name}"
+    if isinstance(operator, partial):
+        settings = [
+            f"{name}={value}" for name, value in operator.keywords.items() if isinstance(value, int | float | str)
+        ]
+        return " ".join([described(operator.func), *sorted(settings)])
+    return getattr(operator, "__name__", type(operator).__name__)
+
+
 @dataclass(frozen=True, slots=True)
 class _Measured:
     name: str

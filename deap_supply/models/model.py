@@ -38,10 +38,11 @@ class Provenance(NamedTuple):
 
     problem: Problem
     method: str
-    operators: Mapping[str, object]
+    operators: Mapping[str, Callable[..., object]]
+    options: Mapping[str, object]
 
     def edits(self, toolbox: base.Toolbox) -> tuple[str, ...]:
-        now = _operators(toolbox)
+        now = operators_of(toolbox)
         return tuple(name for name in {**self.operators, **now} if now.get(name) is not self.operators.get(name))
 
 
@@ -90,7 +91,7 @@ class Model:
             # the individual.
             if getattr(getattr(toolbox, name), "args", ()):
                 toolbox.register(name, getattr(toolbox, name))
-        toolbox.provenance = Provenance(problem, method, _operators(toolbox))
+        toolbox.provenance = Provenance(problem, method, operators_of(toolbox), options)
         return toolbox
 
     def sizes(self) -> dict[str, Any]:
@@ -115,10 +116,10 @@ class Model:
         return read_book(self.examples / f"{name}.json", label=f"example:{self.name}/{name}")
 
 
-def _operators(toolbox: base.Toolbox) -> dict[str, object]:
+def operators_of(toolbox: base.Toolbox) -> dict[str, Callable[..., object]]:
     # `map` changes where the work is done, not what it is.
     own = {name: value for name, value in vars(toolbox).items() if callable(value) and name != "map"}
-    inner = _operators(toolbox.inner) if hasattr(toolbox, "inner") else {}
+    inner = operators_of(toolbox.inner) if hasattr(toolbox, "inner") else {}
     return own | {f"inner.{name}": value for name, value in inner.items()}
 
 

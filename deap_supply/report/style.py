@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 MAIN, ACCENT, FAINT = "#2b6ca3", "#d9772b", "#a9b4bf"
 MOST_BARS = 26
-_LONGEST_NAME = 28
+LONGEST_NAME = 28
 _CLEARING = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}  # so that no line runs through a number
 
 
@@ -20,8 +20,8 @@ def literal(text: str) -> str:
 
 
 def short_names(names: Sequence[str]) -> list[str]:
-    """Users' names, fit to be an axis's labels."""
-    return [literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
+    """Users' names, fit to be an axis's labels. A long one keeps its end, where names of a kind differ."""
+    return [literal(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 9]}…{name[-8:]}") for name in names]
 
 
 def named_bars(axes: Axes, names: Sequence[str], values: Sequence[float], colours: Sequence[str], form: str) -> None:

@@ -13,9 +13,10 @@ from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Settings
 from deap_supply.loading import EXAMPLE, load
 from deap_supply.models import Problem, registry
+from deap_supply.models.model import MILP
 from deap_supply.report.progress import bar
 from deap_supply.study import workers
-from deap_supply.study.contenders import Entries, contenders_of
+from deap_supply.study.contenders import Entries, contenders_of, identities
 from deap_supply.study.exports import save_all
 from deap_supply.study.identity import identity
 from deap_supply.study.store import Store
@@ -149,9 +150,12 @@ def _designed(
     limits = Settings().overridden(**{name: options.get(name) for name in _BUDGETS})
     budget = {name: plain(getattr(limits, name)) for name in _BUDGETS if options.get(name) is not None}
     contenders, measure = contenders_of(entries), options.get("measure")
+    digests = identities(contenders)
     design: dict[str, Any] = {
         "instances": {name: _about(each, options.get("corner")) for name, each in instances.items()},
-        "contenders": {each.name: {"identity": each.identity()} for each in contenders},
+        "contenders": {
+            each.name: {"identity": digests[each.name], "is_milp": each.method == MILP} for each in contenders
+        },
         "budget": budget,
         "measure": identity(measure),
         "trials": [],
@@ -172,11 +176,11 @@ def _designed(
 
 
 def _about(instance: Instance, corner: Sequence[float] | None) -> dict[str, Any]:
-    problem = instance.problem
+    problem, model = instance.problem, registry.find(instance.problem.model)  # a user's own model may be edited too
     if corner is not None and 1 < len(problem.objectives) != len(corner):
         raise InputError(f"corner: {shown(corner)} needs a value for each of {', '.join(problem.objectives)}")
     return {
-        "identity": identity((problem.model, problem, instance.fault)),
+        "identity": identity((problem.model, problem, instance.fault, type(problem), model.toolboxes)),
         "model": problem.model,
         "objectives": problem.objectives,
         "corner": None if corner is None else list(map(float, corner)),
@@ -220,13 +224,8 @@ def _problem(source: Source) -> Problem:
 
 
 def _seeds(runs: int | Iterable[int]) -> list[int]:
-    seeds = (
-        list(range(1, int(runs) + 1))
-        if isinstance(runs, Integral)
-        else list(runs)
-        if isinstance(runs, Iterable)
-        else []
-    )
+    given = range(1, int(runs) + 1) if isinstance(runs, Integral) else runs
+    seeds = list(given) if isinstance(given, Iterable) else []
     if not seeds or not all(isinstance(seed, Integral) for seed in seeds):
         raise InputError(f"runs: {shown(runs)} must be a whole number of at least 1, or a list of seeds")
     return list(dict.fromkeys(map(int, seeds)))

@@ -44,9 +44,6 @@ class Contender:
             raise TypeError(f"the function must return a toolbox, not {shown(toolbox)}")
         return toolbox
 
-    def identity(self) -> str:
-        return identity((self.method, self.settings))
-
     def check(self, model: Model) -> None:
         """Refuse what is plainly mistyped before any run is spent."""
         Settings().overridden(**self.run_settings)
@@ -73,24 +70,47 @@ def contenders_of(entries: Entries) -> list[Contender]:
     return found
 
 
+def identities(contenders: list[Contender]) -> dict[str, str]:
+    """Two functions that look alike may still differ, as in a file that they read, so they never share runs."""
+    digests = [identity((each.method, each.settings)) for each in contenders]
+    return {
+        each.name: identity((digest, each.name)) if callable(each.method) and digests.count(digest) > 1 else digest
+        for each, digest in zip(contenders, digests, strict=True)
+    }
+
+
+def method_and_settings(text: str) -> tuple[str, dict[str, Any]]:
+    """Read METHOD:SETTING=VALUE:..."""
+    method, *words = text.strip().split(":")
+    if wrong := [word for word in words if "=" not in word]:
+        raise InputError(f"{shown(text)}: expected METHOD:SETTING=VALUE, but found {shown(wrong[0])}")
+    pairs = (word.split("=", 1) for word in words)
+    return method, {key.replace("-", "_"): _parsed(value) for key, value in pairs}
+
+
 def _is_pair(entry: object) -> bool:
     return isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping) and "method" not in entry[1]
 
 
 def _contender(entry: Any, name: str | None = None) -> Contender:
     if isinstance(entry, str):
-        method, *words = entry.strip().split(":")
-        if wrong := [word for word in words if "=" not in word]:
-            raise InputError(f"{shown(entry)}: expected METHOD:SETTING=VALUE, but found {shown(wrong[0])}")
-        pairs = (word.split("=", 1) for word in words)
-        return Contender(name or entry.strip(), method, {key.replace("-", "_"): _parsed(text) for key, text in pairs})
+        return Contender(name or entry.strip(), *method_and_settings(entry))
     if isinstance(entry, Mapping) and "method" in entry:
         entry = entry["method"], {key: value for key, value in entry.items() if key != "method"}
     method, settings = entry if _is_pair(entry) else (entry, {})
     if not (isinstance(method, str) or callable(method)):
         raise InputError(f"{shown(entry)} is no contender: give a method's name, or a function from problem to toolbox")
-    own = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-    return Contender(name or ":".join([own, *(f"{key}={value}" for key, value in settings.items())]), method, settings)
+    if isinstance(method, str):
+        method, written = method_and_settings(method)
+        settings = written | dict(settings)
+    words = [_name(method), *(f"{key}={_name(value)}" for key, value in settings.items())]
+    return Contender(name or ":".join(words), method, settings)
+
+
+def _name(value: object) -> str:
+    """Without a memory address, which would differ at the next start."""
+    value = getattr(value, "func", value)
+    return getattr(value, "__name__", type(value).__name__) if callable(value) or " at 0x" in str(value) else str(value)
 
 
 def _parsed(text: str) -> Any:

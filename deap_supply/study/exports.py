@@ -55,11 +55,11 @@ def save(study: Study, path: Path) -> None:
 
 def save_all(study: Study, folder: Path) -> None:
     """Into the study's own folder."""
-    for name in ("study.xlsx", "study.html", "summary.tex"):
-        save(study, folder / name)
     for name, frame in study.tables.items():
         with staged(folder / f"{name}.csv") as draft:
             write_table(draft, frame_columns(frame))
+    for name in ("summary.tex", "study.xlsx", "study.html"):
+        save(study, folder / name)
 
 
 def latex(table: Block) -> str:

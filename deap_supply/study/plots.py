@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator
 
 from deap_supply.errors import InputError, unknown
 from deap_supply.report.plots import draw_panel
-from deap_supply.report.style import literal, short_names
+from deap_supply.report.style import LONGEST_NAME, literal, short_names
 from deap_supply.report.summary import label
 from deap_supply.study.runs import is_front, sign_of
 from deap_supply.study.views import value_name
@@ -66,7 +66,7 @@ def boxes(axes: Axes, study: Study, instance: str) -> None:
             for line in (line for lines in parts.values() for line in lines):
                 line.set_color(colour)
             axes.plot(values, row + np.linspace(-0.15, 0.15, len(values)), "o", color=colour, markersize=3, alpha=0.6)
-        labels.append(short_names([name])[0] + f"\n{len(values)} of {len(own)} feasible" * (len(values) < len(own)))
+        labels.append(_folded(name) + f"\n{len(values)} of {len(own)} feasible" * (len(values) < len(own)))
     axes.set_yticks(range(len(labels)), labels)
     axes.set(
         title=literal(instance), xlabel=value_name(study.design["instances"][instance]), ylim=(len(labels) - 0.5, -0.5)
@@ -89,31 +89,33 @@ def convergence(axes: Axes, study: Study, instance: str) -> None:
         worth = sign_of(about) * np.array([_at(curve, moments, int(by_time), is_front(about)) for curve in curves])
         bands = np.quantile(np.nan_to_num(worth, nan=np.inf), (0.25, 0.5, 0.75), axis=0, method="inverted_cdf")
         low, middle, high = sign_of(about) * np.where(np.isfinite(bands), bands, np.nan)
-        axes.plot(moments, middle, color=f"C{index}", label=f" {short_names([name])[0]}")  # a leading "_" would hide it
+        axes.plot(moments, middle, color=f"C{index}", label=f" {_folded(name)}")  # a leading "_" would hide it
         axes.fill_between(moments, low, high, color=f"C{index}", alpha=0.2, linewidth=0)
-        ends.append(name)
+        ends += [moments[0], moments[-1]] if np.isfinite(middle).any() else []
     value = "share of the run's last hypervolume" if is_front(about) else f"{value_name(about)}, best so far"
     axes.set(title=literal(f"{instance}: median and quartiles"), xlabel=clock, ylabel=value)
     axes.yaxis.set_major_formatter("{x:,.12g}")
     if ends:
-        axes.set_xscale("log")
+        axes.set(xlim=(min(ends) / 1.1, max(ends) * 1.1), xscale="log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.xaxis.set_major_formatter("{x:,.12g}")
         axes.xaxis.set_minor_formatter("")
         axes.legend(frameon=False, fontsize="small")
     else:
-        axes.text(0.5, 0.5, "no generation had a feasible plan", ha="center", transform=axes.transAxes)
+        axes.text(0.5, 0.5, "most runs had no feasible generation", ha="center", transform=axes.transAxes)
 
 
 def sweep(axes: Axes, study: Study) -> None:
     """The best value against the parameter, with a band down to the worst run. A cross marks no feasible plan."""
     instances = study.design["instances"]
+    if is_numeric := all(type(about["at"]) in (int, float) for about in instances.values()):
+        instances = dict(sorted(instances.items(), key=lambda pair: pair[1]["at"]))
     values = [about["at"] for about in instances.values()]
-    across = values if all(type(value) in (int, float) for value in values) else short_names(list(map(str, values)))
+    across = values if is_numeric else short_names(list(map(str, values)))
     for index, name in enumerate(study.design["contenders"]):
         rows = study.summary[study.summary["contender"] == name].set_index("instance")
         best, worst = rows.reindex(index=list(instances), columns=["best", "worst"]).to_numpy(dtype=float).T
-        axes.plot(across, best, "o-", color=f"C{index}", markersize=4, label=f" {short_names([name])[0]}")
+        axes.plot(across, best, "o-", color=f"C{index}", markersize=4, label=f" {_folded(name)}")
         axes.fill_between(across, best, worst, color=f"C{index}", alpha=0.2, linewidth=0)
         if none := [at for at, value in zip(across, best, strict=True) if np.isnan(value)]:
             edge = axes.get_xaxis_transform()
@@ -122,6 +124,11 @@ def sweep(axes: Axes, study: Study) -> None:
     axes.set(title=f"Sweep of {swept}", xlabel=swept, ylabel=value_name(next(iter(instances.values()))))
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.legend(frameon=False, fontsize="small")
+
+
+def _folded(name: str) -> str:
+    """A long name has a line for each setting, since those are what tells contenders apart."""
+    return literal(name) if len(name) <= LONGEST_NAME else ":\n".join(short_names(name.split(":")))
 
 
 def _at(curve: Floats, moments: Floats, clock: int, as_share: bool) -> Floats:

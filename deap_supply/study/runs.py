@@ -24,6 +24,7 @@ COLUMNS = [
     "stopped_by",
     "error",
 ]
+_SUMMARY_COLUMNS = ("runs", "best", "mean", "median", "worst", "deviation", "errors")
 _NUMBERS = ["value", "gap", "rank", "violation", "bound", "seconds", "evaluations"]
 
 
@@ -46,9 +47,15 @@ def runs_table(design: Mapping[str, Any], records: Mapping[str, Record]) -> pd.D
         ]
         corner = common_corner(design, records, instance) if is_front(about) else None
         rows += _judged(_with_hypervolumes(own, about, corner) if is_front(about) else own, sign_of(about))
-    measures = dict.fromkeys(name for row in rows for name in row.get("measures", ()) if name not in COLUMNS)
-    frame = pd.DataFrame([row.get("measures", {}) | row for row in rows], columns=[*COLUMNS, *measures])
+    measured = [{_own_name(name): value for name, value in row.get("measures", {}).items()} for row in rows]
+    measures = dict.fromkeys(name for each in measured for name in each)
+    cells = [{name: row.get(name) for name in COLUMNS} | each for row, each in zip(rows, measured, strict=True)]
+    frame = pd.DataFrame(cells, columns=[*COLUMNS, *measures])
     return frame.astype(dict.fromkeys([*_NUMBERS, *measures], float) | {"feasible": bool})
+
+
+def _own_name(measure: str) -> str:
+    return f"measured_{measure}" if measure in (*COLUMNS, *_SUMMARY_COLUMNS) else measure
 
 
 def common_corner(design: Mapping[str, Any], records: Mapping[str, Record], instance: str) -> list[float] | None:

@@ -21,7 +21,7 @@ from deap_supply.study.runs import COLUMNS, runs_table, sign_of
 from deap_supply.study.store import DESIGN, FORMAT, Store, read_study
 from deap_supply.study.trials import Record
 from deap_supply.study.views import frame_columns, summarise
-from deap_supply.tables.files import PathLike, reading
+from deap_supply.tables.files import JSON, PathLike, format_of, reading
 from deap_supply.tables.sheet import to_rows
 
 if TYPE_CHECKING:
@@ -155,6 +155,8 @@ class Study:
 def load_study(path: PathLike) -> Study:
     """Read a study's folder, with the runs that it has so far, or a study that was saved as .json."""
     path = Path(path)
+    if path.is_file() and format_of(path) != JSON:
+        raise InputError(f"{path}: a study is read from its folder, or from a .json file")
     with reading(path / DESIGN if path.is_dir() else path):
         document = read_study(path / DESIGN if path.is_dir() else path)
         store = Store(path if path.is_dir() else path.parent)

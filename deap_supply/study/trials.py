@@ -17,7 +17,7 @@ from deap_supply.study.contenders import Contender
 from deap_supply.tables.columns import plain
 
 Record: TypeAlias = dict[str, Any]
-Measure: TypeAlias = Callable[[Result], Mapping[str, float]]
+Measure: TypeAlias = Callable[[Result], Mapping[str, float | None]]
 
 _CURVE_POINTS = 200
 
@@ -42,7 +42,8 @@ def run_trial(trial: Trial) -> Record:
         result = _solved(trial)
         if result.stopped_by == INTERRUPTED:
             raise KeyboardInterrupt  # a run that was cut short must not count
-        measures = {name: float(value) for name, value in trial.measure(result).items()} if trial.measure else {}
+        measured = trial.measure(result) if trial.measure else {}
+        measures = {str(name): None if value is None else plain(float(value)) for name, value in measured.items()}
         return _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
     except (Exception, SystemExit) as error:
         return {"error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
@@ -58,7 +59,8 @@ def _solved(trial: Trial) -> Result:
         toolbox = contender.toolbox(trial.model, trial.problem)
     # The function may have made its toolbox for a changed problem, such as one with other parameters.
     problem = getattr(getattr(toolbox, "provenance", None), "problem", trial.problem)
-    settings = {**contender.run_settings, **trial.budget}
+    own = contender.run_settings
+    settings = own | {name: min(limit, own.get(name, limit)) for name, limit in trial.budget.items()}
     return solve(problem, toolbox=toolbox, seed=seed, bound=False, progress=False, **settings)
 
 

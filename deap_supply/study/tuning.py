@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from deap_supply.errors import InputError, shown
+from deap_supply.models import registry
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import Summary
 from deap_supply.report.terminal import summary_text
 from deap_supply.study.comparing import Options, Sources, instances_of, run_study
-from deap_supply.study.contenders import Build, Entries
+from deap_supply.study.contenders import Build, Entries, contenders_of
 from deap_supply.study.study import Study
 from deap_supply.study.views import summarise
 from deap_supply.study.workers import extra
+from deap_supply.tables.files import check_writable
 
 DEFAULT, FOUND = "default", "found"
 _NO_PLAN = 1.0  # the loss of a run without a feasible plan, where a gap of 1% is 0.01
@@ -54,7 +56,8 @@ def tune(
 ) -> Tuning:
     """Search a method's settings on the seeds 1 to `runs`, and compare the best with the default on the next ones.
 
-    space: for each setting, a range as (low, high), of whole numbers if both are; or a list of choices.
+    space: for each setting a list of choices, or a range as (low, high); that is of whole numbers if both are and the
+        setting is no rate.
     seed: fixes Optuna's choices.
     options: as for `compare`. A budget is needed, or the slowest settings would win.
     """
@@ -63,6 +66,15 @@ def tune(
         raise InputError("tune needs a time_limit or a number of evaluations for each run, and at least one trial")
     problems, out = instances_of(instances), options.get("out")
     ranges = {name: _range(optuna.distributions, name, values) for name, values in space.items()}
+    if min(runs, test_runs) < 1:
+        raise InputError(f"runs and test_runs must be at least 1, not {runs} and {test_runs}")
+    for contender in (contenders_of((method, {name: value}))[0] for name in space for value in space[name]):
+        for instance in problems.values():
+            contender.check(registry.find(instance.problem.model))
+    if out:
+        check_writable(Path(out), [])
+
+    errors: list[Any] = []
 
     def judged(contenders: Entries, seeds: range, folder: str) -> Study:
         if out:
@@ -71,6 +83,7 @@ def tune(
         study = run_study(problems, contenders, seeds, own)
         if study.missing:
             raise KeyboardInterrupt
+        errors.extend(study.runs.loc[study.runs["contender"] == FOUND, "error"])
         return study
 
     verbosity = optuna.logging.get_verbosity()
@@ -85,6 +98,8 @@ def tune(
             )
     finally:
         optuna.logging.set_verbosity(verbosity)
+    if not any(map(pd.isna, errors)):
+        raise InputError(f"every run of every trial failed, as with {errors[0]}")
     table = pd.DataFrame([trial.params | {"loss": trial.value} for trial in search.trials])
     return Tuning(
         search.best_params,
@@ -99,7 +114,7 @@ def _range(distributions: Any, name: str, values: object) -> Any:
     if isinstance(values, tuple) and len(values) == 2 and all(isinstance(end, int | float) for end in values):
         kind = (
             distributions.IntDistribution
-            if all(isinstance(end, int) for end in values)
+            if all(isinstance(end, int) for end in values) and not name.endswith("rate")
             else distributions.FloatDistribution
         )
         low, high = sorted(values)

@@ -41,6 +41,10 @@ def summarise(study: Study, most: int = _MOST_ROWS) -> Summary:
         ("budget", " or ".join(budget) + " for each run" if budget else "none, so each method ran to its own limit"),
         *_corners(study),
     ]
+    if design["budget"].keys() - {"time_limit"} and any(
+        about.get("is_milp") for about in design["contenders"].values()
+    ):
+        facts.append(("milp", "keeps only to a time limit"))
     if study.missing:
         facts.append(("missing", f"{study.missing:,} runs; the same call or command does them"))
     blocks = [summary_block(study, most), *_error_blocks(study, most)] if len(runs) else []

@@ -2,13 +2,14 @@
 
 import multiprocessing
 import threading
+import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from deap_supply.errors import InputError
+from deap_supply.errors import InputError, InputWarning
 from deap_supply.study.trials import Record, Trial, run_trial
 
 Outcomes: TypeAlias = Generator[tuple[Trial, Record], None, None]
@@ -92,6 +93,10 @@ def on_cluster(trials: Sequence[Trial], scheduler: Any) -> Outcomes:
                 client = stack.enter_context(distributed.Client(scheduler, timeout=10, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"{scheduler}: no Dask scheduler answers there ({error})") from None
+        if not client.nthreads():
+            warnings.warn(
+                "the Dask scheduler has no workers yet, so the study waits for one", InputWarning, stacklevel=2
+            )
         futures = {client.submit(on_dask_worker, trial, pure=False): trial for trial in trials}
         stack.callback(lambda: client.cancel(list(futures)) if futures and client.status == "running" else None)
         for future in distributed.as_completed(list(futures), loop=client.loop):

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
@@ -91,6 +92,19 @@ def check_folder(path: Path, tables: Collection[str]) -> None:
     """Refuse to mix our tables with others: a plan's parameters.csv must not replace a problem's."""
     if path.is_dir() and (others := [file.name for file in csv_files(path) if file.stem not in tables]):
         raise InputError(f"{path}: the folder holds other tables ({', '.join(others)}); choose a new or an empty one")
+
+
+def keep_copy(path: Path) -> Path:
+    """Copy a file or a folder to a free name beside it."""
+    path = path.resolve() if not path.name else path
+    names = (path.with_stem(f"{path.stem}-old-{number}") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    with _writing_errors(copy):
+        if path.is_dir():
+            copy.mkdir()
+        for file in csv_files(path) if path.is_dir() else [path]:
+            shutil.copy2(file, copy)
+    return copy
 
 
 @contextmanager

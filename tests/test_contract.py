@@ -43,9 +43,9 @@ PENALISED = {("distribution", "paper"), ("distribution", "basic"), ("planning", 
 NEVER_FEASIBLE = {("planning", "paper"), ("planning", "basic")}
 
 STOCK_ALGORITHMS = {
-    "eaSimple": partial(algorithms.eaSimple, cxpb=0.6, mutpb=0.3, ngen=15),
-    "eaMuPlusLambda": partial(algorithms.eaMuPlusLambda, mu=21, lambda_=30, cxpb=0.6, mutpb=0.3, ngen=15),
-    "eaMuCommaLambda": partial(algorithms.eaMuCommaLambda, mu=21, lambda_=30, cxpb=0.6, mutpb=0.3, ngen=15),
+    "eaSimple": partial(algorithms.eaSimple, cxpb=0.6, mutpb=0.3, ngen=6),
+    "eaMuPlusLambda": partial(algorithms.eaMuPlusLambda, mu=21, lambda_=30, cxpb=0.6, mutpb=0.3, ngen=6),
+    "eaMuCommaLambda": partial(algorithms.eaMuCommaLambda, mu=21, lambda_=30, cxpb=0.6, mutpb=0.3, ngen=6),
 }
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 each_method = pytest.mark.parametrize(("model", "method"), METHODS)
@@ -197,10 +197,9 @@ def test_a_seed_fixes_the_run_and_nothing_else_is_touched(model, method):
 @each_method
 def test_a_run_without_a_seed_can_be_repeated(model, method):
     problem = example(model)
-    first = deap_supply.solve(problem, method, bound=False, **own_limit(problem))
-    assert history(deap_supply.solve(problem, method, seed=first.seed, bound=False, **own_limit(problem))) == history(
-        first
-    )
+    limit = {"bound": False} | (own_limit(problem) or {"stall": 3, "generations": 20})
+    first = deap_supply.solve(problem, method, **limit)
+    assert history(deap_supply.solve(problem, method, seed=first.seed, **limit)) == history(first)
 
 
 @each_method

@@ -378,6 +378,18 @@ def test_workers_give_the_same_results_though_one_is_killed(tmp_path, kind):
 
 
 @posix_only
+def test_workers_end_when_their_study_is_killed(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import time\ndef slow(problem):\n print('at work', flush=True)\n time.sleep(300)"
+    )
+    command = [sys.executable, "-m", "deap_supply", "compare", EXAMPLE, "--methods", "mine.py:slow", "--runs", "1"]
+    with subprocess.Popen([*command, "--jobs", "2"], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "at work\n"
+        process.kill()
+        assert process.communicate(timeout=100) == ("", None)  # the pipe closes only when its last writer ends
+
+
+@posix_only
 def test_a_study_that_is_killed_loses_no_run_that_ended(cli, seeds_run):
     command = ["compare", EXAMPLE, "--methods", "paper", "--runs", "12", "--evaluations", "4000", "--out", "s"]
     with subprocess.Popen([sys.executable, "-m", "deap_supply", *command]) as process:

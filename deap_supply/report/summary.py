@@ -143,7 +143,8 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
 def _effort(result: Result) -> str:
     work = f"{result.seconds:,.2f} s"
     if result.settings:
-        work = f"{result.evaluations:,} evaluations in {max(0, len(result.logbook) - 1):,} generations, {work}"
+        counts = {"evaluation": result.evaluations, "generation": max(0, len(result.logbook) - 1)}
+        work = " in ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items()) + f", {work}"
     return f"{work}; ended: {result.stopped_by}"
 
 

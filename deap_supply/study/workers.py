@@ -1,7 +1,9 @@
 """Running trials here, in other processes, or on a Dask cluster. Each gives the records as they come."""
 
 import multiprocessing
+import os
 import threading
+import time
 import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -43,8 +45,9 @@ class Apart:
     def run(self, trial: Trial, tries: int = 2) -> Record:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
-        # The timeout ends a process whose parent was killed.
-        self._pool = self._pool or ProcessPoolExecutor(1, timeout=20, env=_ONE_THREAD)
+        # The timeout frees the memory of a process on a cluster that has no more work.
+        options = {"timeout": 20, "env": _ONE_THREAD, "initializer": _end_with_parent, "initargs": (os.getpid(),)}
+        self._pool = self._pool or ProcessPoolExecutor(1, **options)
         try:
             return dict(self._pool.submit(run_trial, trial).result())
         except BrokenProcessPool as error:
@@ -57,6 +60,18 @@ class Apart:
         self._is_closed = True
         if self._pool:
             self._pool.shutdown(kill_workers=True)
+
+
+def _end_with_parent(parent: int) -> None:
+    """An orphan would go on with a run that nobody waits for, and keep its parent's pipes open."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def in_processes(trials: Sequence[Trial], jobs: int) -> Outcomes:

@@ -84,7 +84,7 @@ def gaps_on(name: str, size: int, limits: tuple[float, ...], folder: Path) -> di
     found = {}
     for contender, run in runs.items():
         run(problem, 0.01)  # load and compile
-        for seconds in (SECONDS[0], *limits) if contender == "tuned" and SECONDS[0] not in limits else limits:
+        for seconds in sorted({SECONDS[0], *limits}) if contender == "tuned" else limits:
             found[contender, seconds] = [each for each in map(problem.check, run(problem, seconds)) if each.feasible]
     if len(problem.objectives) == 1:
         best = problem.best_of(each.plan for plans in found.values() for each in plans)

@@ -245,3 +245,10 @@ def test_a_template_does_not_destroy_one_that_was_filled_in(cli, name, copy):
     assert copy in cli("example", "lot-sizing", "--out", name).out
     assert deap_supply.load(copy).parameters.trip_cost == 123
     assert deap_supply.load(name) == deap_supply.load("example:lot-sizing")
+
+
+def test_a_template_keeps_tables_with_any_ending_that_is_read(cli):
+    Path("mine").mkdir()
+    Path("mine/vendors.CSV").write_text("vendor\nMine\n")
+    cli("example", "lot-sizing", "--out", "mine")
+    assert Path("mine-old-1/vendors.CSV").read_text() == "vendor\nMine\n"

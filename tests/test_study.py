@@ -223,6 +223,9 @@ def test_a_contenders_own_limit_and_any_measure_are_kept():
     assert study.runs[["measured_best", "curve"]].to_numpy().tolist() == [[7, 2], [7, 4], [7, 0]]
     assert study.runs["measured_gap"].isna().tolist() == [True, True, False]
     assert "keeps only to a time limit" in str(study)
+    assert (
+        deap_supply.compare(EXAMPLE, ("paper", {"generations": None}), 1, generations=0).runs["evaluations"][0] == 100
+    )
 
 
 def test_a_study_with_few_feasible_runs_is_drawn_with_names_that_differ(tmp_path):

@@ -21,13 +21,14 @@ NOT_FEASIBLE, BAD_INPUT = 1, 2
 
 
 def write_problem(problem: "Problem", path: Path | None, keep_old: bool = False) -> None:
+    from deap_supply.tables.csv_folder import csv_files
     from deap_supply.tables.files import TABLE_FORMATS, check_folder, check_target, keep_copy
 
     if path is None:
         show(problem.to_dict())
         return
     check_target(path, TABLE_FORMATS, [problem.source] if problem.source else [])
-    if keep_old and (path.is_file() or any(path.glob("*.csv"))) and not _holds(path, problem):
+    if keep_old and (csv_files(path) if path.is_dir() else path.exists()) and not _holds(path, problem):
         check_folder(path, problem.stamped_sheets())
         print(f"Kept the old {path} as {keep_copy(path)}")
     problem.save(path)

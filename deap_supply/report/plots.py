@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from deap_supply.errors import InputWarning
 from deap_supply.report.style import ACCENT, FAINT, MAIN, literal, named_bars
-from deap_supply.report.summary import FIXED, label, number, summarise_result
+from deap_supply.report.summary import FIXED, counted, label, number, summarise_result
 
 if TYPE_CHECKING:
     from deap_supply.front import Front
@@ -108,7 +108,7 @@ def convergence(axes: Axes, result: Result) -> None:
 def pareto_front(axes: Axes, front: Front) -> None:
     """The first two objectives, with the chosen plan and any limits marked."""
     names, (across, up) = list(front.problem.objectives), front.points.T[:2]
-    axes.plot(across, up, "o", color=MAIN, markersize=3, label=f"{len(across):,} plan{'s' * (len(across) > 1)}")
+    axes.plot(across, up, "o", color=MAIN, markersize=3, label=counted(len(across), "plan"))
     axes.plot(across[front.chosen], up[front.chosen], "*", color=ACCENT, markersize=15, label=front.choice)
     for name, line in zip(names, (axes.axvline, axes.axhline), strict=False):
         if name in front.limits:

@@ -40,6 +40,10 @@ class Summary(NamedTuple):
     feasible: bool = True
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def label(name: str) -> str:
     return name.replace("_", " ")
 
@@ -70,7 +74,7 @@ def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
     """With `most`, every table, and that many rows of each."""
     facts = [(label(name), headline(value)) for name, value in solution.objectives.items()]
     broken = len(solution.violations)
-    facts.append(("feasible", f"NO: {broken:,} violation{'s' * (broken > 1)}" if broken else "yes"))
+    facts.append(("feasible", f"NO: {counted(broken, 'violation')}" if broken else "yes"))
     sheets = solution.plan_sheets()
     sheets.pop(PARAMETERS, None)
     shown = {
@@ -143,8 +147,8 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
 def _effort(result: Result) -> str:
     work = f"{result.seconds:,.2f} s"
     if result.settings:
-        counts = {"evaluation": result.evaluations, "generation": max(0, len(result.logbook) - 1)}
-        work = " in ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items()) + f", {work}"
+        generations = max(0, len(result.logbook) - 1)
+        work = f"{counted(result.evaluations, 'evaluation')} in {counted(generations, 'generation')}, {work}"
     return f"{work}; ended: {result.stopped_by}"
 
 

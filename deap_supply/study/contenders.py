@@ -10,6 +10,7 @@ from deap import base
 
 from deap_supply.errors import InputError, shown, unknown
 from deap_supply.evolution import Settings
+from deap_supply.evolution.scoring import evaluator_name
 from deap_supply.models import Model, Problem
 from deap_supply.models.model import MILP
 from deap_supply.study.identity import identity
@@ -30,7 +31,7 @@ class Contender:
 
     @property
     def run_settings(self) -> dict[str, Any]:
-        return {name: value for name, value in self.settings.items() if name in RUN_SETTINGS}
+        return {name: value for name, value in self.settings.items() if name in RUN_SETTINGS and value is not None}
 
     @property
     def options(self) -> dict[str, Any]:
@@ -107,10 +108,9 @@ def _contender(entry: Any, name: str | None = None) -> Contender:
     return Contender(name or ":".join(words), method, settings)
 
 
-def _name(value: object) -> str:
+def _name(value: Any) -> str:
     """Without a memory address, which would differ at the next start."""
-    value = getattr(value, "func", value)
-    return getattr(value, "__name__", type(value).__name__) if callable(value) or " at 0x" in str(value) else str(value)
+    return evaluator_name(value) if callable(value) or " at 0x" in str(value) else str(value)
 
 
 def _parsed(text: str) -> Any:

@@ -74,8 +74,6 @@ def tune(
     if out:
         check_writable(Path(out), [])
 
-    errors: list[Any] = []
-
     def judged(contenders: Entries, seeds: range, folder: str) -> Study:
         if out:
             Path(out).mkdir(exist_ok=True)
@@ -83,9 +81,9 @@ def tune(
         study = run_study(problems, contenders, seeds, own)
         if study.missing:
             raise KeyboardInterrupt
-        errors.extend(study.runs.loc[study.runs["contender"] == FOUND, "error"])
         return study
 
+    errors: list[Any] = []
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
@@ -93,9 +91,9 @@ def tune(
         default = judged({DEFAULT: method}, range(1, runs + 1), DEFAULT)
         for number in range(1, trials + 1):
             trial = search.ask(ranges)
-            search.tell(
-                trial, _loss(judged({FOUND: (method, trial.params)}, range(1, runs + 1), f"trial-{number}"), default)
-            )
+            tried = judged({FOUND: (method, trial.params)}, range(1, runs + 1), f"trial-{number}")
+            search.tell(trial, _loss(tried, default))
+            errors += tried.runs["error"].tolist()
     finally:
         optuna.logging.set_verbosity(verbosity)
     if not any(map(pd.isna, errors)):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from deap_supply.report.summary import Block, Summary, block, headline, label, number
+from deap_supply.report.summary import Block, Summary, block, counted, headline, label, number
 from deap_supply.study.runs import COLUMNS, common_corner, is_front
 from deap_supply.tables.columns import plain
 from deap_supply.tables.sheet import Columns
@@ -34,7 +34,7 @@ def summarise(study: Study, most: int = _MOST_ROWS) -> Summary:
         "contender": len(design["contenders"]),
         "seed": runs["seed"].nunique(),
     }
-    title = "Study: " + " × ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
+    title = "Study: " + " × ".join(counted(count, name) for name, count in counts.items())
     budget = [f"{value:,g} {'s' if name == 'time_limit' else name}" for name, value in design["budget"].items()]
     facts = [
         ("value", ", ".join(dict.fromkeys(map(value_name, design["instances"].values())))),

@@ -16,8 +16,8 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
+from deap_supply.core import registry
 from deap_supply.evolution import Score
-from deap_supply.models import registry
 from deap_supply.models.distribution import matrices
 from deap_supply.models.inventory_routing.genome import Layout
 from deap_supply.models.lot_sizing.genome import textbook_genes

@@ -21,8 +21,8 @@ from peers import with_deap, with_pymoo
 from routing import theirs as with_pyvrp
 
 import deap_supply
+from deap_supply.core import registry
 from deap_supply.evolution.measures import corner_of, dominated_volume
-from deap_supply.models import registry
 
 DOCS = Path(__file__).parents[1] / "docs"
 SECONDS = (0.1, 1, 10)

@@ -3,14 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from deap_supply import forwarding
+from deap_supply.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from deap_supply.errors import InputError, InputWarning
     from deap_supply.evolution import constraint, extra_cost
-    from deap_supply.front import Front
-    from deap_supply.loading import load
-    from deap_supply.reloading import load_result
-    from deap_supply.result import Result
-    from deap_supply.solving import solve
+    from deap_supply.solving.front import Front
+    from deap_supply.solving.loading import load
+    from deap_supply.solving.reloading import load_result
+    from deap_supply.solving.result import Result
+    from deap_supply.solving.running import solve
     from deap_supply.study.comparing import compare, sweep
     from deap_supply.study.study import Study, load_study
     from deap_supply.study.tuning import Tuning, tune
@@ -32,23 +35,24 @@ __all__ = [
     "sweep",
     "tune",
 ]
-__version__ = "0.1.0"
+
+forwarding.install()
 
 # Each name is imported at its first use, so that `deap-supply --help` starts at once.
 _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
-    "Result": "result",
+    "Result": "solving.result",
     "constraint": "evolution.scoring",
     "extra_cost": "evolution.scoring",
-    "load": "loading",
-    "load_result": "reloading",
-    "solve": "solving",
+    "load": "solving.loading",
+    "load_result": "solving.reloading",
+    "solve": "solving.running",
     "compare": "study.comparing",
     "sweep": "study.comparing",
     "tune": "study.tuning",
     "Tuning": "study.tuning",
-    "Front": "front",
+    "Front": "solving.front",
     "Study": "study.study",
     "load_study": "study.study",
 }
@@ -57,7 +61,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+            return forwarding.old_name(__name__, name)
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

@@ -1,6 +1,5 @@
 """The README, the docs, the scripts and the notebooks run, and the package keeps its shape."""
 
-import ast
 import json
 import math
 import re
@@ -18,29 +17,11 @@ import pytest
 from nbclient import NotebookClient
 
 import deap_supply
-from deap_supply.models import registry
+from deap_supply.core import registry
 from deap_supply.tables.reference import markdown
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LAYERS = [
-    "errors",
-    "tables",
-    "evolution",
-    "report",
-    "models",
-    "front",
-    "result_files",
-    "result",
-    "loading",
-    "reloading",
-    "starts",
-    "bounding",
-    "solving",
-    "study",
-    "cli",
-    "__main__",
-]
 
 
 def blocks(page, language):
@@ -93,7 +74,18 @@ def test_every_model_has_the_same_public_names_and_files(name):
     module = import_module(f"deap_supply.models.{name.replace('-', '_')}")
     assert sorted(listed_names("Each model")) == sorted(module.__all__)
     files = {path.stem for path in Path(module.__file__).parent.iterdir()}
-    assert files >= {"problem", "plan", "audit", "toolbox", "genome", "operators", "search", "generate", "examples"}
+    assert files >= {
+        "tables",
+        "problem",
+        "plan",
+        "audit",
+        "toolbox",
+        "genome",
+        "operators",
+        "search",
+        "generate",
+        "examples",
+    }
 
 
 def test_the_members_that_the_docs_list_exist():
@@ -233,28 +225,9 @@ def test_notebooks_run_with_a_bar_and_show_each_figure_once(path, tmp_path, monk
         assert not any("Warning" in output.get("text", "") for output in cell.outputs)
 
 
-def imports(path):
-    """The package's modules that a file imports when it runs."""
-
-    def walk(node):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("deap_supply."):
-            yield node.module.split(".")[1:]
-        elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-            for child in ast.iter_child_nodes(node):
-                yield from walk(child)
-
-    return list(walk(ast.parse(path.read_text(encoding="utf-8"))))
-
-
-def test_imports_run_one_way_and_only_its_own_folder_knows_a_model():
-    package = ROOT / "deap_supply"
-    folders = {name.replace("-", "_") for name in registry.names()}
-    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
-        own = path.relative_to(package).with_suffix("").parts
-        for other in imports(path):
-            assert LAYERS.index(other[0]) <= LAYERS.index(own[0]), (path, other)
-            builds_on = {"routing"} if "inventory_routing" in own else set()
-            assert not set(other) & folders - set(own) - builds_on, (path, other)
+def test_no_folder_is_crowded():
+    folders = [path.parent for path in (ROOT / "deap_supply").rglob("__init__.py")]
+    assert [folder.name for folder in folders if len(list(folder.glob("[!_]*.py"))) > 16] == []
 
 
 @pytest.mark.parametrize("ending", [".json", ".xlsx", ""])

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from deap_supply.errors import InputError, shown
 
 if TYPE_CHECKING:
-    from deap_supply.models import Problem
+    from deap_supply.core import Problem
 
 Source = Annotated[
     str,
@@ -32,8 +32,8 @@ ProblemOut = Annotated[
 
 
 def load_problem(source: str, overrides: list[str] | None, model: str | None = None) -> "Problem":
-    from deap_supply.loading import load_overridden
-    from deap_supply.models import registry
+    from deap_supply.core import registry
+    from deap_supply.solving.loading import load_overridden
 
     named = {"model": registry.find(model, "--model").name} if model else {}
     return load_overridden(source, read_assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
@@ -45,7 +45,7 @@ def read_contender(word: str) -> Any:
 
     from deap_supply.errors import unknown
     from deap_supply.study.contenders import method_and_settings
-    from deap_supply.tables.files import reading
+    from deap_supply.tables.formats.files import reading
 
     file, is_file, rest = word.partition(".py:")
     if not is_file:
@@ -64,7 +64,7 @@ def read_contender(word: str) -> Any:
 
 
 def read_within(problem: "Problem", within: list[str] | None) -> dict[str, float]:
-    from deap_supply.front import read_limits
+    from deap_supply.solving.front import read_limits
 
     return read_limits(problem, read_assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within")
 

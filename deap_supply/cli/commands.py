@@ -71,7 +71,7 @@ def solve(
 ) -> None:
     """Find a plan, audit it and bound its gap. Ctrl-C gives the best so far."""
     from deap_supply.report.summary import summarise_result
-    from deap_supply.result import check_output
+    from deap_supply.solving.result import check_output
 
     problem = load_problem(source, overrides, model)
     limits = read_within(problem, within)
@@ -110,8 +110,8 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Audit a plan, ours or anyone's: its cost, and what it violates. Of a saved front, audit every plan."""
-    from deap_supply.front import Front
     from deap_supply.report.summary import summarise_audit, summarise_front
+    from deap_supply.solving.front import Front
 
     problem = load_problem(source, overrides, model)
     limits = read_within(problem, within)
@@ -173,8 +173,8 @@ def example(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="MODEL or MODEL/NAME.")] = None, out: ProblemOut = None
 ) -> None:
     """List the examples, or write one to start from. As a workbook it is a template that explains each column."""
-    from deap_supply.loading import EXAMPLE
-    from deap_supply.models import registry
+    from deap_supply.core import registry
+    from deap_supply.solving.loading import EXAMPLE
 
     if name:
         write_problem(load_problem(EXAMPLE + name.removeprefix(EXAMPLE), None), out, keep_old=True)
@@ -207,7 +207,7 @@ def generate(
 
     For planning: --items 3 --periods 4 --plants 3 --dcs 2 --retailers 3 --customers 3 --room 1.3 --fuzziness 0
     """
-    from deap_supply.models import registry
+    from deap_supply.core import registry
 
     found = registry.find(model)
     write_problem(found.generate(seed, **read_sizes(context.args, found.sizes())), out)
@@ -226,7 +226,7 @@ def convert(
 
 def _saved_parameters(plan: Path) -> dict[str, Any]:
     """The problem's parameters, if the file is a saved result."""
-    from deap_supply.result_files import read_facts
+    from deap_supply.solving.result_files import read_facts
 
     try:
         parameters = read_facts(plan).get("parameters")

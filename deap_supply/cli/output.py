@@ -13,16 +13,16 @@ import deap_supply
 from deap_supply.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from deap_supply.front import Front
-    from deap_supply.models import Problem, Solution
+    from deap_supply.core import Problem, Solution
     from deap_supply.report.summary import Summary
+    from deap_supply.solving.front import Front
 
 NOT_FEASIBLE, BAD_INPUT = 1, 2
 
 
 def write_problem(problem: "Problem", path: Path | None, keep_old: bool = False) -> None:
-    from deap_supply.tables.csv_folder import csv_files
-    from deap_supply.tables.files import TABLE_FORMATS, check_folder, check_target, keep_copy
+    from deap_supply.tables.formats.csv_folder import csv_files
+    from deap_supply.tables.formats.files import TABLE_FORMATS, check_folder, check_target, keep_copy
 
     if path is None:
         show(problem.to_dict())
@@ -45,7 +45,7 @@ def _holds(path: Path, problem: "Problem") -> bool:
 
 def show(output: "dict[str, Any] | Summary") -> None:
     from deap_supply.report.terminal import print_summary
-    from deap_supply.tables.json_file import to_json
+    from deap_supply.tables.formats.json_file import to_json
 
     try:
         if isinstance(output, dict):

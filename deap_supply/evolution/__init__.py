@@ -2,19 +2,15 @@
 
 from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.evolution.fitness import Fitness, FitnessMax, FitnessMin, Score
-from deap_supply.evolution.fronts import crowded_tournament, hypervolume, nsga2
 from deap_supply.evolution.individuals import Individual, genes_of
 from deap_supply.evolution.loop import Run, evolve
 from deap_supply.evolution.measures import front_measures
-from deap_supply.evolution.parts import Part, by_parts
-from deap_supply.evolution.repairs import bounds, repair
-from deap_supply.evolution.scoring import constraint, extra_cost
-from deap_supply.evolution.selection import best_distinct, roulette
-from deap_supply.evolution.settings import Settings
-from deap_supply.evolution.swarm import particle_swarm
-from deap_supply.evolution.toolbox import new_toolbox
-from deap_supply.evolution.two_level import InnerSearch
-from deap_supply.evolution.variation import (
+from deap_supply.evolution.operators.fronts import crowded_tournament, hypervolume, nsga2
+from deap_supply.evolution.operators.parts import Part, by_parts
+from deap_supply.evolution.operators.repairs import bounds, repair
+from deap_supply.evolution.operators.selection import best_distinct, roulette
+from deap_supply.evolution.operators.swarm import particle_swarm
+from deap_supply.evolution.operators.variation import (
     as_permutation,
     cross_groups,
     in_turn,
@@ -22,6 +18,10 @@ from deap_supply.evolution.variation import (
     on_linked,
     on_segment,
 )
+from deap_supply.evolution.scoring import constraint, extra_cost
+from deap_supply.evolution.settings import Settings
+from deap_supply.evolution.toolbox import new_toolbox
+from deap_supply.evolution.two_level import InnerSearch
 
 __all__ = [
     "Fitness",

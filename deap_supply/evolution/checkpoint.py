@@ -18,7 +18,7 @@ from deap import base
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution.fitness import Score
 from deap_supply.evolution.individuals import Individual
-from deap_supply.tables.files import reading, staged
+from deap_supply.tables.formats.files import reading, staged
 
 FORMAT = 1
 _KIND = "deap-supply checkpoint"

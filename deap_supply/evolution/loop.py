@@ -9,10 +9,10 @@ from deap import algorithms, base, tools
 
 from deap_supply.evolution.checkpoint import Checkpoint, State
 from deap_supply.evolution.deadline import deadline_at
-from deap_supply.evolution.fronts import feasible_points, has_gained
 from deap_supply.evolution.individuals import Individual
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.measures import corner_of, dominated_volume
+from deap_supply.evolution.operators.fronts import feasible_points, has_gained
 from deap_supply.evolution.scorer import Scorer
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import INTERRUPTED, Status, reason_to_stop

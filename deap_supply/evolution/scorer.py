@@ -7,9 +7,9 @@ from operator import attrgetter, gt
 from deap import base, tools
 
 from deap_supply.evolution.checkpoint import State
-from deap_supply.evolution.fronts import updated_front
 from deap_supply.evolution.individuals import Individual, clone
 from deap_supply.evolution.kernels import search_clock
+from deap_supply.evolution.operators.fronts import updated_front
 from deap_supply.evolution.scoring import evaluator_name
 from deap_supply.evolution.settings import Settings
 

@@ -1,9 +1,5 @@
-"""The models, one folder each, and the shape that they share."""
+"""The six models, one folder each. The names here are those that a model of your own is made of."""
 
-from deap_supply.models.model import Model, Proof
-from deap_supply.models.plan import Plan
-from deap_supply.models.problem import Problem
-from deap_supply.models.registry import register
-from deap_supply.models.solution import Solution, Violation, breaks
+from deap_supply.core import Model, Plan, Problem, Proof, Solution, Violation, breaks, register
 
 __all__ = ["Model", "Plan", "Problem", "Proof", "Solution", "Violation", "breaks", "register"]

@@ -1,27 +1,23 @@
 """A result or a study as one web page that needs no other file."""
 
-from __future__ import annotations
-
 import io
 import shlex
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from deap_supply import __version__
+from deap_supply.core.wording import label
 from deap_supply.report import plots
-from deap_supply.report.summary import Block, Summary, block, label, summarise_result
+from deap_supply.report.summary import Block, Summary, block, summarise_result
+from deap_supply.solving.result import Result
 from deap_supply.tables.columns import plain
-from deap_supply.tables.memory import name_value_columns
-
-if TYPE_CHECKING:
-    from deap_supply.result import Result
+from deap_supply.tables.formats.memory import name_value_columns
+from deap_supply.version import __version__
 
 _TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
 _MOST_ROWS = 2_000

@@ -1,25 +1,26 @@
 """The pictures that every model has, and the figure that holds them with the model's own."""
 
-from __future__ import annotations
-
 import io
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from deap_supply.core import registry
+from deap_supply.core.charts import ACCENT, FAINT, MAIN, literal, named_bars
+from deap_supply.core.model import Plot
+from deap_supply.core.solution import FIXED
+from deap_supply.core.wording import counted, label, number
 from deap_supply.errors import InputWarning
-from deap_supply.report.style import ACCENT, FAINT, MAIN, literal, named_bars
-from deap_supply.report.summary import FIXED, counted, label, number, summarise_result
-
-if TYPE_CHECKING:
-    from deap_supply.front import Front
-    from deap_supply.result import Result
+from deap_supply.report.summary import summarise_result
+from deap_supply.solving.front import Front
+from deap_supply.solving.result import Result
 
 _PANELS_IN_A_ROW = 3
 _BROKEN = "firebrick"
@@ -37,6 +38,24 @@ class NotebookFigure(Figure):
         self.savefig(picture, format="png")
         pyplot.close(self)
         display(Image(picture.getvalue()))
+
+
+def panels_of(result: Result) -> dict[str, Callable[[Axes], None]]:
+    """Each plot that a result has, as a function that draws it."""
+    panels: dict[str, Callable[[Axes], None]] = {}
+    if result.front:
+        panels["front"] = partial(pareto_front, front=result.front)
+    if result.logbook:
+        panels["convergence"] = partial(hypervolume if result.front else convergence, result=result)
+    if result.best.cost_parts:
+        panels["costs"] = partial(cost_parts, result=result)
+    for name, plot in registry.find(result.problem.model).plots.items():
+        panels[name] = partial(_draw_own, plot, result)
+    return panels
+
+
+def _draw_own(plot: Plot, result: Result, axes: Axes) -> None:
+    plot(axes, result.problem, result.best)
 
 
 def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> Figure:

@@ -11,9 +11,9 @@ from typing import TypeAlias
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from deap_supply.core.wording import number
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import Status, share_done
-from deap_supply.report.summary import number
 
 Draw: TypeAlias = Callable[[float, str], object]
 

@@ -1,23 +1,18 @@
 """What a summary says, whichever way it is then shown."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from math import floor, isfinite, log10
-from typing import TYPE_CHECKING, NamedTuple
+from math import isfinite
+from typing import NamedTuple
 
+from deap_supply.core.solution import FIXED, Solution
+from deap_supply.core.wording import counted, headline, label, number
 from deap_supply.evolution.measures import well_spread
-from deap_supply.tables.book import PARAMETERS
-from deap_supply.tables.memory import name_value_columns
+from deap_supply.solving.front import Front
+from deap_supply.solving.result import Result
+from deap_supply.tables.formats.book import PARAMETERS
+from deap_supply.tables.formats.memory import name_value_columns
 from deap_supply.tables.sheet import Columns
 
-if TYPE_CHECKING:
-    from deap_supply.front import Front
-    from deap_supply.models.solution import Solution
-    from deap_supply.result import Result
-
-# The name of the cost part that is the same for every plan.
-FIXED = "fixed"
 MOST_ROWS = 20
 _POINTS_SHOWN = 7
 _LEAST_GAP_SHOWN = 1e-5
@@ -38,26 +33,6 @@ class Summary(NamedTuple):
     facts: list[tuple[str, str]]
     blocks: list[Block]
     feasible: bool = True
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def label(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def number(value: float, decimals: int = 3) -> str:
-    """With `decimals`, or with as many more as show three digits of a small number."""
-    if value and isfinite(value):
-        decimals = max(decimals, min(12, 2 - floor(log10(abs(value)))))
-    return f"{value:,.{decimals}f}"
-
-
-def headline(value: float) -> str:
-    """An objective or a bound, with enough digits to tell near plans apart."""
-    return number(value, 3 if abs(value) >= 10 else 6) if isfinite(value) else "infinite"
 
 
 def block(title: str, columns: Columns, most: int = MOST_ROWS) -> Block:

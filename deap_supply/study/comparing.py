@@ -9,12 +9,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
+from deap_supply.core import Problem, registry
+from deap_supply.core.model import MILP
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Settings
-from deap_supply.loading import EXAMPLE, load
-from deap_supply.models import Problem, registry
-from deap_supply.models.model import MILP
 from deap_supply.report.progress import bar
+from deap_supply.solving.loading import EXAMPLE, load
 from deap_supply.study import workers
 from deap_supply.study.contenders import Entries, contenders_of, identities
 from deap_supply.study.exports import save_all
@@ -23,7 +23,7 @@ from deap_supply.study.store import Store
 from deap_supply.study.study import Study
 from deap_supply.study.trials import Measure, Record, Trial
 from deap_supply.tables.columns import plain
-from deap_supply.tables.files import PathLike
+from deap_supply.tables.formats.files import PathLike
 from deap_supply.tables.labels import tidy
 
 Source: TypeAlias = Problem | PathLike

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 from deap import base
 
+from deap_supply.core import Model, Problem
+from deap_supply.core.model import MILP
 from deap_supply.errors import InputError, shown, unknown
 from deap_supply.evolution import Settings
 from deap_supply.evolution.scoring import evaluator_name
-from deap_supply.models import Model, Problem
-from deap_supply.models.model import MILP
 from deap_supply.study.identity import identity
 
 Build: TypeAlias = Callable[..., base.Toolbox]

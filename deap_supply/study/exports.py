@@ -1,21 +1,17 @@
 """A study as files to hand on."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from deap_supply.report.summary import Block
-from deap_supply.result import PAGE, PICTURE_FORMATS
+from deap_supply.solving.result import PAGE, PICTURE_FORMATS
+from deap_supply.study.analysis import Analysis
+from deap_supply.study.runs import frame_columns
 from deap_supply.study.store import FORMAT
-from deap_supply.study.views import frame_columns, summarise, summary_block
-from deap_supply.tables.book import PARAMETERS
-from deap_supply.tables.csv_folder import write_table
-from deap_supply.tables.files import TABLE_FORMATS, check_target, format_of, staged, write_tables
-from deap_supply.tables.memory import name_value_columns
-
-if TYPE_CHECKING:
-    from deap_supply.study.study import Study
+from deap_supply.study.views import summarise, summary_block
+from deap_supply.tables.formats.book import PARAMETERS
+from deap_supply.tables.formats.csv_folder import write_table
+from deap_supply.tables.formats.files import TABLE_FORMATS, check_target, format_of, staged, write_tables
+from deap_supply.tables.formats.memory import name_value_columns
 
 _ALL_ROWS = 100_000
 _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
@@ -30,7 +26,7 @@ _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
 }
 
 
-def save(study: Study, path: Path) -> None:
+def save(study: Analysis, path: Path) -> None:
     check_target(path, (*TABLE_FORMATS, ".csv", ".tex", PAGE, *PICTURE_FORMATS))
     ending = format_of(path)
     if ending in TABLE_FORMATS:
@@ -53,7 +49,7 @@ def save(study: Study, path: Path) -> None:
                 plots.save(draw(plots.NotebookFigure(), study, ()), draft)
 
 
-def save_all(study: Study, folder: Path) -> None:
+def save_all(study: Analysis, folder: Path) -> None:
     """Into the study's own folder."""
     for name, frame in study.tables.items():
         with staged(folder / f"{name}.csv") as draft:

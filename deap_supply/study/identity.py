@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from deap_supply.result import Result
+from deap_supply.solving.result import Result
 from deap_supply.tables import Dataset
 
 _DEEPEST = 100

@@ -1,31 +1,26 @@
 """Pictures of a study."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from deap_supply.core.charts import LONGEST_NAME, literal, short_names
+from deap_supply.core.wording import label
 from deap_supply.errors import InputError, unknown
 from deap_supply.report.plots import draw_panel
-from deap_supply.report.style import LONGEST_NAME, literal, short_names
-from deap_supply.report.summary import label
+from deap_supply.study.analysis import Analysis
 from deap_supply.study.runs import is_front, sign_of
 from deap_supply.study.views import value_name
 from deap_supply.tables import Floats
 
-if TYPE_CHECKING:
-    from deap_supply.study.study import Study
-
 _MOST_INSTANCES = 12
 
 
-def panels(study: Study, names: Sequence[str] = ()) -> dict[str, Callable[[Axes], None]]:
+def panels(study: Analysis, names: Sequence[str] = ()) -> dict[str, Callable[[Axes], None]]:
     """Of the first instances, one after another."""
     kinds = {"boxes": boxes, "convergence": convergence}
     known = [*kinds, *["sweep"] * bool(study.design["swept"])]
@@ -42,7 +37,7 @@ def panels(study: Study, names: Sequence[str] = ()) -> dict[str, Callable[[Axes]
     return found
 
 
-def draw(figure: Figure, study: Study, names: Sequence[str]) -> Figure:
+def draw(figure: Figure, study: Analysis, names: Sequence[str]) -> Figure:
     chosen = panels(study, names)
     columns = min(2, len(chosen))
     rows = -(-len(chosen) // columns)
@@ -55,7 +50,7 @@ def draw(figure: Figure, study: Study, names: Sequence[str]) -> Figure:
     return figure
 
 
-def boxes(axes: Axes, study: Study, instance: str) -> None:
+def boxes(axes: Axes, study: Analysis, instance: str) -> None:
     """The feasible runs' values. A label says how many runs were not."""
     runs, labels = study.runs[study.runs["instance"] == instance], []
     for row, name in enumerate(study.design["contenders"]):
@@ -75,7 +70,7 @@ def boxes(axes: Axes, study: Study, instance: str) -> None:
     axes.xaxis.set_major_formatter("{x:,.12g}")
 
 
-def convergence(axes: Axes, study: Study, instance: str) -> None:
+def convergence(axes: Axes, study: Analysis, instance: str) -> None:
     """The median of the best so far, in a band between the quartiles. No feasible plan counts as worst."""
     about, by_time = study.design["instances"][instance], "evaluations" not in study.design["budget"]
     clock, ends = "seconds" if by_time else "evaluations", []
@@ -105,7 +100,7 @@ def convergence(axes: Axes, study: Study, instance: str) -> None:
         axes.text(0.5, 0.5, "most runs had no feasible generation", ha="center", transform=axes.transAxes)
 
 
-def sweep(axes: Axes, study: Study) -> None:
+def sweep(axes: Axes, study: Analysis) -> None:
     """The best value against the parameter, with a band down to the worst run. A cross marks no feasible plan."""
     instances = study.design["instances"]
     if is_numeric := all(type(about["at"]) in (int, float) for about in instances.values()):

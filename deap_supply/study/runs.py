@@ -9,6 +9,8 @@ import pandas as pd
 from deap_supply.evolution.measures import corner_of, dominated_volume
 from deap_supply.study import statistics
 from deap_supply.study.trials import Record
+from deap_supply.tables.columns import plain
+from deap_supply.tables.sheet import Columns
 
 KEYS = ["instance", "contender", "seed"]
 COLUMNS = [
@@ -96,3 +98,7 @@ def _judged(rows: list[Record], sign: float) -> list[Record]:
         {"feasible": False} | row | {"rank": rank, "gap": None if group else (value - best[0][1]) / (base or 1.0)}
         for row, (group, value), rank in zip(rows, standings, statistics.ranks(standings), strict=True)
     ]
+
+
+def frame_columns(frame: pd.DataFrame) -> Columns:
+    return {str(name): [None if pd.isna(cell) else plain(cell) for cell in frame[name]] for name in frame.columns}

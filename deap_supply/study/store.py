@@ -8,9 +8,9 @@ from typing import Any
 
 from deap_supply.errors import InputError, InputWarning, listed, shown
 from deap_supply.study.trials import Record
-from deap_supply.tables.csv_folder import csv_files
-from deap_supply.tables.files import check_writable, staged
-from deap_supply.tables.json_file import read_json
+from deap_supply.tables.formats.csv_folder import csv_files
+from deap_supply.tables.formats.files import check_writable, staged
+from deap_supply.tables.formats.json_file import read_json
 
 FORMAT = 1
 DESIGN = "study.json"

@@ -2,133 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
-
-from deap_supply import __version__
-from deap_supply.errors import InputError, unknown
+from deap_supply.errors import InputError
 from deap_supply.report.html import summary_html
 from deap_supply.report.terminal import summary_text
-from deap_supply.study import statistics
-from deap_supply.study.runs import COLUMNS, runs_table, sign_of
-from deap_supply.study.store import DESIGN, FORMAT, Store, read_study
-from deap_supply.study.trials import Record
-from deap_supply.study.views import frame_columns, summarise
-from deap_supply.tables.files import JSON, PathLike, format_of, reading
-from deap_supply.tables.sheet import to_rows
+from deap_supply.study.analysis import Analysis
+from deap_supply.study.store import DESIGN, Store, read_study
+from deap_supply.study.views import summarise
+from deap_supply.tables.formats.files import JSON, PathLike, format_of, reading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LEVEL = 0.05
 
-
-class Friedman(NamedTuple):
-    """Each contender's mean rank over the instances. The test needs two instances and three contenders."""
-
-    ranks: pd.Series[float]
-    statistic: float
-    p: float
-
-
-@dataclass(frozen=True, repr=False)
-class Study:
-    """The runs of instances × contenders × seeds, and what follows from them.
-
-    `design` says what was to be run, and `records` has what each run gave, by its key.
-    """
-
-    design: Mapping[str, Any]
-    records: Mapping[str, Record]
-
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        """A row for each run. `value` is the objective, or a front's hypervolume; `gap` is to the instance's best."""
-        return runs_table(self.design, self.records)
-
-    @property
-    def missing(self) -> int:
-        """How many runs have not been done."""
-        return len(self.design["trials"]) - len(self.runs)
-
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """A row for each instance and contender. Values and gaps are of the feasible runs; all else is of all runs."""
-        rows, measures = [], list(self.runs.columns[len(COLUMNS) :])
-        for (instance, contender), runs in self.runs.groupby(["instance", "contender"], sort=False):
-            good, sign = runs[runs["feasible"]], sign_of(self.design["instances"][instance])
-            values = good["value"]
-            rows.append(
-                {"instance": instance, "contender": contender, "runs": len(runs), "feasible": runs["feasible"].mean()}
-                | {"best": sign * (sign * values).min(), "mean": values.mean(), "median": values.median()}
-                | {"worst": sign * (sign * values).max(), "deviation": values.std(), "gap": good["gap"].mean()}
-                | {name: runs[name].mean() for name in ("rank", "violation", "seconds", "evaluations", *measures)}
-                | {"errors": int(runs["error"].notna().sum())}
-            )
-        return pd.DataFrame(rows, columns=None if rows else ["instance", "contender", "runs", "feasible"])
-
-    @cached_property
-    def tests(self) -> pd.DataFrame:
-        """Mann-Whitney on the ranks, for each instance and pair, with Holm's correction over all rows.
-
-        `effect` is the chance that a run of `one` beats a run of `other`. `better` is set where `p_holm` < 0.05.
-        """
-        rows = [
-            (instance, one, other, *statistics.mann_whitney(first["rank"], second["rank"]))
-            for instance, runs in self.runs.groupby("instance", sort=False)
-            for (one, first), (other, second) in combinations(runs.groupby("contender", sort=False), 2)
-        ]
-        frame = pd.DataFrame(rows, columns=["instance", "one", "other", "effect", "p"])
-        frame["p_holm"] = statistics.holm(frame["p"])
-        frame["better"] = frame["one"].where(frame["effect"] > 0.5, frame["other"]).where(frame["p_holm"] < LEVEL)
-        return frame
-
-    @cached_property
-    def friedman(self) -> Friedman:
-        """Contenders are ranked on each instance by the mean rank of their runs."""
-        scores = self.runs.groupby(["instance", "contender"], sort=False)["rank"].mean().unstack(sort=False).dropna()
-        if scores.empty:
-            return Friedman(pd.Series(dtype=float, name="mean rank"), np.nan, np.nan)
-        ranks, test = statistics.friedman(scores.to_numpy())
-        return Friedman(pd.Series(ranks, scores.columns, name="mean rank").sort_values(), *test)
-
-    def welch(self, one: str, other: str, of: str = "value", alternative: str = "two-sided") -> pd.DataFrame:
-        """Welch's t-test on a column of `runs`, for each instance. With "less", that `one`'s mean is the smaller.
-
-        No run is dropped: an infeasible one counts with its value, and one that failed makes the answer NaN.
-        """
-        for kind, name, known in (
-            ("contender", one, self.design["contenders"]),
-            ("contender", other, self.design["contenders"]),
-            ("column", of, self.runs.select_dtypes("number").columns),
-            ("alternative", alternative, ("two-sided", "less", "greater")),
-        ):
-            if name not in known:
-                raise InputError(f"welch: {unknown(kind, name, known)}")
-        rows = {}
-        for instance, runs in self.runs.groupby("instance", sort=False):
-            first, second = (runs.loc[runs["contender"] == name, of] for name in (one, other))
-            rows[instance] = (first.mean(), second.mean(), *statistics.welch(first, second, alternative))
-        return pd.DataFrame.from_dict(rows, "index", columns=["one", "other", "t", "p"]).rename_axis("instance")
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables of the saved workbook."""
-        ranks = self.friedman.ranks.rename_axis("contender").rename("mean_rank").reset_index()
-        ranks = ranks.assign(statistic=self.friedman.statistic, p=self.friedman.p)
-        return {"summary": self.summary, "tests": self.tests, "friedman": ranks, "runs": self.runs}
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form, which `load_study` reads."""
-        tables = {name: to_rows(frame_columns(frame)) for name, frame in self.tables.items()}
-        return {"format": FORMAT, "release": __version__, **tables, **self.design, "records": dict(self.records)}
+class Study(Analysis):
+    """The runs of instances × contenders × seeds with their statistics, to plot and save."""
 
     def plot(self, *names: str) -> Figure:
         """A figure with the plots named, or with all: "boxes" and "convergence", or for a sweep "sweep"."""

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from deap_supply.core import Model, Problem, register
+from deap_supply.core.model import MILP
 from deap_supply.errors import InputWarning
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.models import Model, Problem, register
-from deap_supply.models.model import MILP
-from deap_supply.result import Result
-from deap_supply.solving import solve
+from deap_supply.solving.result import Result
+from deap_supply.solving.running import solve
 from deap_supply.study.contenders import Contender
 from deap_supply.tables.columns import plain
 

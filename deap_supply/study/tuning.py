@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from deap_supply.core import registry
 from deap_supply.errors import InputError, shown
-from deap_supply.models import registry
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import Summary
 from deap_supply.report.terminal import summary_text
@@ -18,7 +18,7 @@ from deap_supply.study.contenders import Build, Entries, contenders_of
 from deap_supply.study.study import Study
 from deap_supply.study.views import summarise
 from deap_supply.study.workers import extra
-from deap_supply.tables.files import check_writable
+from deap_supply.tables.formats.files import check_writable
 
 DEFAULT, FOUND = "default", "found"
 _NO_PLAN = 1.0  # the loss of a run without a feasible plan, where a gap of 1% is 0.01

@@ -1,33 +1,24 @@
 """What a study's summary says, whichever way it is then shown."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from math import isnan
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from deap_supply.report.summary import Block, Summary, block, counted, headline, label, number
-from deap_supply.study.runs import COLUMNS, common_corner, is_front
-from deap_supply.tables.columns import plain
-from deap_supply.tables.sheet import Columns
-
-if TYPE_CHECKING:
-    from deap_supply.study.study import Study
+from deap_supply.core.wording import counted, headline, label, number
+from deap_supply.report.summary import Block, Summary, block
+from deap_supply.study.analysis import Analysis
+from deap_supply.study.runs import COLUMNS, common_corner, frame_columns, is_front
 
 _MOST_ROWS = 60
-
-
-def frame_columns(frame: pd.DataFrame) -> Columns:
-    return {str(name): [None if pd.isna(cell) else plain(cell) for cell in frame[name]] for name in frame.columns}
 
 
 def value_name(about: dict[str, Any]) -> str:
     return "hypervolume" if is_front(about) else label(next(iter(about["objectives"])))
 
 
-def summarise(study: Study, most: int = _MOST_ROWS) -> Summary:
+def summarise(study: Analysis, most: int = _MOST_ROWS) -> Summary:
     design, runs = study.design, study.runs
     counts = {
         "instance": len(design["instances"]),
@@ -62,7 +53,7 @@ def summarise(study: Study, most: int = _MOST_ROWS) -> Summary:
     return Summary(title, facts, blocks)
 
 
-def summary_block(study: Study, most: int) -> Block:
+def summary_block(study: Analysis, most: int) -> Block:
     frame, measures = study.summary, list(study.runs.columns[len(COLUMNS) :])
     names = ["instance", "contender", "feasible", "best", "mean", "deviation", "gap"]
     names += [*["violation"] * bool((frame["violation"] > 0).any()), "seconds", *measures]
@@ -74,13 +65,13 @@ def summary_block(study: Study, most: int) -> Block:
     )
 
 
-def _corners(study: Study) -> list[tuple[str, str]]:
+def _corners(study: Analysis) -> list[tuple[str, str]]:
     fronts = [name for name, about in study.design["instances"].items() if is_front(about)]
     corners = {name: common_corner(study.design, study.records, name) for name in fronts}
     return [("corner", f"{name}: {'; '.join(map(headline, corner))}") for name, corner in corners.items() if corner]
 
 
-def _error_blocks(study: Study, most: int) -> list[Block]:
+def _error_blocks(study: Analysis, most: int) -> list[Block]:
     counts = study.runs.groupby(["instance", "contender", "error"], sort=False).size().rename("runs").reset_index()
     return [block("errors", frame_columns(counts), most)] if len(counts) else []
 

@@ -16,9 +16,6 @@ from numpy.typing import NDArray
 
 from deap_supply.errors import shown, unknown
 
-if TYPE_CHECKING:
-    from deap_supply.tables.table import Record, Table
-
 Floats: TypeAlias = NDArray[np.float64]
 One = TypeVar("One")
 Many = TypeVar("Many")
@@ -34,6 +31,14 @@ _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 # With the words that Excel writes in some other languages.
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "waar"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "falso", "onwaar"), False)
+
+
+class OneRow:
+    """Where a column reads as one value."""
+
+
+class ManyRows:
+    """Where a column reads as all its values."""
 
 
 class CellError(ValueError):
@@ -101,9 +106,9 @@ class Column(Generic[One, Many]):
         @overload
         def __get__(self, instance: None, owner: type) -> Self: ...
         @overload
-        def __get__(self, instance: Record, owner: type) -> One: ...
+        def __get__(self, instance: OneRow, owner: type) -> One: ...
         @overload
-        def __get__(self, instance: Table, owner: type) -> Many: ...
+        def __get__(self, instance: ManyRows, owner: type) -> Many: ...
         def __get__(self, instance: object, owner: type) -> Any: ...
 
 

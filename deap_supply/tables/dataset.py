@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
 import numpy as np
 
 from deap_supply.errors import InputError
-from deap_supply.tables.book import PARAMETERS, Book
 from deap_supply.tables.columns import Floats
-from deap_supply.tables.memory import name_value_columns, read_mapping, to_frames
+from deap_supply.tables.formats.book import PARAMETERS, Book
+from deap_supply.tables.formats.memory import name_value_columns, read_mapping, to_frames
 from deap_supply.tables.sheet import Columns
 from deap_supply.tables.table import Frozen, Record, Table
-from deap_supply.tables.validate import Validator
+from deap_supply.tables.validation.validator import Validator
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from math import inf, nan
 from typing import Any
 
-from deap_supply.tables.book import PARAMETERS
 from deap_supply.tables.columns import Column, Fuzzy, Key, Period, plain
 from deap_supply.tables.dataset import Dataset
-from deap_supply.tables.memory import rows_to_columns
+from deap_supply.tables.formats.book import PARAMETERS
+from deap_supply.tables.formats.memory import rows_to_columns
 from deap_supply.tables.sheet import Columns
 
 

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, Key, Period, plain
+from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, Key, ManyRows, OneRow, Period, plain
 from deap_supply.tables.sheet import Columns, Origin, to_rows
 from deap_supply.tables.triangles import corners_of, crisp, folded, with_corners
 
@@ -31,7 +31,7 @@ class _Declared(Frozen):
         cls.columns = inherited | with_corners({name.removesuffix("_"): kind for name, kind in own.items()})
 
 
-class Record(_Declared):
+class Record(_Declared, OneRow):
     """Single named values: the `parameters` of a problem or a plan."""
 
     _places: Mapping[str, str]
@@ -51,7 +51,7 @@ class Record(_Declared):
         return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.to_dict().items())})"
 
 
-class Table(_Declared):
+class Table(_Declared, ManyRows):
     """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty.
 
     A column that is named like a Python keyword is declared and read with an underscore after it, as `from_`.

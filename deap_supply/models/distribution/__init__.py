@@ -5,13 +5,13 @@ from typing import Any
 
 from deap import base
 
+from deap_supply.core.model import Model
 from deap_supply.models.distribution import plots
+from deap_supply.models.distribution.exact.milp import milp
 from deap_supply.models.distribution.generate import generate
-from deap_supply.models.distribution.milp import milp
 from deap_supply.models.distribution.plan import Plan
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.models.distribution.toolbox import basic, constraints, paper, tuned
-from deap_supply.models.model import Model
 
 __all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "toolbox"]
 

@@ -1,21 +1,16 @@
 """Costing and checking a plan in plain NumPy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deap_supply.core.solution import Solution, Violation, breaks
 from deap_supply.models.distribution.plan import LANE_TABLES, Plan
-from deap_supply.models.solution import Solution, Violation, breaks
+from deap_supply.models.distribution.tables import Tables
 from deap_supply.tables import Floats, Table
 
-if TYPE_CHECKING:
-    from deap_supply.models.distribution.problem import Problem
 
-
-def audit(problem: Problem, plan: Plan) -> Solution:
+def audit(problem: Tables, plan: Plan) -> Solution:
     """Unit costs times quantities, the fixed costs of used lanes, and the opening costs of used distributors."""
     makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
     violations: list[Violation] = []

@@ -1,29 +1,21 @@
 """Why a problem can have no plan. These checks are complete: a problem that passes them has one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from deap_supply.errors import listed
-from deap_supply.models.distribution.network import balance_matrix
-
-if TYPE_CHECKING:
-    from deap_supply.models.distribution.problem import Problem
+from deap_supply.models.distribution.network import Network, balance_matrix
+from deap_supply.models.distribution.tables import Tables
 
 _SLACK = 1e-9
 
 
-def plain_obstacles(problem: Problem) -> Iterator[str]:
-    for check in (_unreached, _totals_short, _bottleneck):
-        if found := list(check(problem)):
-            yield from found
-            return
+def plain_obstacles(problem: Tables, network: Network) -> Iterator[str]:
+    yield from list(_unreached(problem)) or list(_totals_short(problem)) or _bottleneck(problem, network)
 
 
-def _unreached(problem: Problem) -> Iterator[str]:
+def _unreached(problem: Tables) -> Iterator[str]:
     consumers, outbound, fed = problem.consumers, problem.outbound, set(problem.inbound.distributor)
     reached = {consumer for depot, consumer in outbound.key_rows() if depot in fed} | set(problem.direct.consumer)
     with_lanes = set(outbound.consumer)
@@ -33,7 +25,7 @@ def _unreached(problem: Problem) -> Iterator[str]:
             yield f"{consumers.place(row, 'demand')}: {name} needs {demand:,.10g}, but {why}"
 
 
-def _totals_short(problem: Problem) -> Iterator[str]:
+def _totals_short(problem: Tables) -> Iterator[str]:
     demand = problem.consumers.demand.sum()
     levels = [
         ("manufacturers", problem.manufacturers, problem.manufacturers.manufacturer, problem.manufacturers.capacity)
@@ -51,7 +43,7 @@ def _totals_short(problem: Problem) -> Iterator[str]:
             )
 
 
-def _bottleneck(problem: Problem) -> Iterator[str]:
+def _bottleneck(problem: Tables, network: Network) -> Iterator[str]:
     """Find the maximum flow by a linear programme, whose prices then name the minimum cut."""
     makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
     has_all_lanes = len(problem.inbound) + len(problem.outbound) == len(depots) * (len(makers) + len(consumers))
@@ -61,7 +53,6 @@ def _bottleneck(problem: Problem) -> Iterator[str]:
     from scipy.optimize import linprog
     from scipy.sparse import eye_array, hstack
 
-    network = problem.network
     size, unmet = len(network.arcs), eye_array(len(network.demand) - 1, len(consumers), k=1 - network.first_consumer)
     unit = total / len(consumers)  # so that the solver's tolerances do not depend on the user's units
     highest = np.append(np.minimum(network.arcs["capacity"], 2 * total), np.full(len(consumers), np.inf)) / unit

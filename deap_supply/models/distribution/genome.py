@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution import Individual, genes_of
-from deap_supply.models.distribution import flows
 from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.plan import LANE_TABLES, Plan
 from deap_supply.models.distribution.problem import Problem
+from deap_supply.models.distribution.search import flows
 from deap_supply.tables import Floats
 
 

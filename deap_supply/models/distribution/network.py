@@ -4,18 +4,14 @@ Node 0 is a source that feeds the manufacturers. A distributor is two nodes, joi
 and its opening cost. So every limit and every charge is an arc's.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
+from deap_supply.models.distribution.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.distribution.problem import Problem
 
 ARC = np.dtype(
     [("tail", "i4"), ("head", "i4")]
@@ -42,7 +38,7 @@ class Network(NamedTuple):
     noise: float  # a quantity this small is a float's error
 
 
-def network_of(problem: Problem) -> Network:
+def network_of(problem: Tables) -> Network:
     makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
     inbound, outbound, direct = problem.inbound, problem.outbound, problem.direct
     first_in = 1 + len(makers)

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.distribution import flows, search
 from deap_supply.models.distribution.genome import settled, site_of_genes
 from deap_supply.models.distribution.problem import Problem
+from deap_supply.models.distribution.search import flows, local_search
 from deap_supply.tables import Floats
 
 _MOST_MOVES = 120
@@ -63,7 +63,7 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     has_charges = network.arcs["fixed"][: network.into[network.first_consumer]].any()
     moves = max(8, min(_MOST_MOVES, _LANE_VISITS // len(genes))) if has_charges and hold > 0.15 else 0
     trial = genes.copy()
-    search.local_search(network, trial, moves, hold > 0.3, random.uniform(0.1, 0.35), kernel_seed())
+    local_search.local_search(network, trial, moves, hold > 0.3, random.uniform(0.1, 0.35), kernel_seed())
     if flows.settle(network[:], trial, trial) < before:
         genes[:] = trial
     return (individual,)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deap_supply.core.charts import ACCENT, FAINT, MAIN, MOST_BARS, capacity_bars, short_names
+from deap_supply.core.solution import Solution
 from deap_supply.models.distribution.plan import LANE_TABLES
 from deap_supply.models.distribution.problem import Problem
-from deap_supply.models.solution import Solution
-from deap_supply.report.style import ACCENT, FAINT, MAIN, MOST_BARS, capacity_bars, short_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

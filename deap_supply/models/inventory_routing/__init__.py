@@ -5,11 +5,11 @@ from typing import Any
 
 from deap import base
 
+from deap_supply.core.model import Model
 from deap_supply.models.inventory_routing.generate import generate
 from deap_supply.models.inventory_routing.plan import Plan
 from deap_supply.models.inventory_routing.problem import Problem
 from deap_supply.models.inventory_routing.toolbox import constraints, paper, tuned
-from deap_supply.models.model import Model
 from deap_supply.models.routing import plots
 
 __all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "toolbox"]

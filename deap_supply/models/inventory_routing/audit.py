@@ -1,23 +1,20 @@
 """Costing and checking a plan in plain NumPy, straight from the equations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 from statistics import NormalDist
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from deap_supply.core.solution import Solution, Violation, breaks, count_violations
 from deap_supply.models.inventory_routing.plan import Plan
+from deap_supply.models.inventory_routing.purchases import Purchases
+from deap_supply.models.inventory_routing.tables import Tables
 from deap_supply.models.routing.audit import audit_routes
-from deap_supply.models.solution import Solution, Violation, breaks, count_violations
 from deap_supply.tables import Floats
 from deap_supply.tables.sheet import Columns
-
-if TYPE_CHECKING:
-    from deap_supply.models.inventory_routing.problem import Problem
 
 _NORMAL = NormalDist()
 
@@ -36,8 +33,8 @@ def normal_loss(k: float) -> float:
     return max(0.0, _NORMAL.pdf(k) - k * _NORMAL.cdf(-k))
 
 
-def audit(problem: Problem, plan: Plan) -> Solution:
-    purchases, given = problem.purchases, _decisions(problem, plan)
+def audit(problem: Tables, purchases: Purchases, plan: Plan) -> Solution:
+    given = _decisions(problem, purchases, plan)
     longest = problem.demands.max_lead_time[purchases.rows]
     # What is missing is a violation, and is costed as the least that could be meant.
     batch, shipments = np.nan_to_num(given.quantity, nan=1.0), np.nan_to_num(given.shipments, nan=1.0)
@@ -47,7 +44,7 @@ def audit(problem: Problem, plan: Plan) -> Solution:
     shortages = _per(spread * [normal_loss(each) for each in k.tolist()], orders)
     routing = audit_routes(problem.roads, purchases.space @ batch, plan)
 
-    parts = _stock_costs(problem, batch, shipments, longest - lead_time, k * spread)
+    parts = _stock_costs(problem, purchases, batch, shipments, longest - lead_time, k * spread)
     parts["routes"] = problem.parameters.deliveries_per_year * routing.value
     by_purchase = {"order_quantity": orders, "safety_stock": k * spread, "shortage": shortages}
     return replace(
@@ -56,15 +53,21 @@ def audit(problem: Problem, plan: Plan) -> Solution:
             "total_cost": sum(parts.values()),
             "shortage": float(np.bincount(purchases.buyer, shortages).max()),
         },
-        violations=(*_out_of_range(problem, plan, given), *_overfilled(problem, batch, shipments), *routing.violations),
+        violations=(
+            *_out_of_range(problem, purchases, plan, given),
+            *_overfilled(problem, purchases, batch, shipments),
+            *routing.violations,
+        ),
         cost_parts=parts,
         figures=routing.figures | {"route_cost": routing.value},
-        details={"policies": _in_plan_order(problem, plan, by_purchase), **routing.details},
+        details={"policies": _in_plan_order(problem, purchases, plan, by_purchase), **routing.details},
     )
 
 
-def _stock_costs(problem: Problem, batch: Floats, shipments: Floats, saved: Floats, safety: Floats) -> dict[str, float]:
-    products, demands, purchases = problem.products, problem.demands, problem.purchases
+def _stock_costs(
+    problem: Tables, purchases: Purchases, batch: Floats, shipments: Floats, saved: Floats, safety: Floats
+) -> dict[str, float]:
+    products, demands = problem.products, problem.demands
     rows, product, busy = purchases.rows, purchases.product, purchases.demand / products.production_rate
     demand, holding = purchases.demand[product], demands.holding_rate[rows] * demands.price[rows]
     vendor_stock = batch / 2 * (shipments * (1 - busy) - 1 + 2 * busy)
@@ -84,10 +87,10 @@ def _per(amounts: Floats, sizes: Floats) -> Floats:
     return np.divide(amounts, sizes, out=np.where(amounts, inf, 0.0), where=sizes > 0)
 
 
-def _decisions(problem: Problem, plan: Plan) -> _Decisions:
+def _decisions(problem: Tables, purchases: Purchases, plan: Plan) -> _Decisions:
     batch_row, policy_row = plan.batches.row_of, {keys: row for row, keys in enumerate(plan.policies.key_rows())}
     by_product = [batch_row.get(name, -1) for name in problem.products.product]
-    by_purchase = [policy_row.get(names, -1) for names in problem.purchases.names]
+    by_purchase = [policy_row.get(names, -1) for names in purchases.names]
     batches, policies = (
         (plan.batches.quantity, plan.batches.shipments),
         (plan.policies.lead_time, plan.policies.safety_factor),
@@ -98,8 +101,8 @@ def _decisions(problem: Problem, plan: Plan) -> _Decisions:
     )
 
 
-def _out_of_range(problem: Problem, plan: Plan, given: _Decisions) -> Iterator[Violation]:
-    purchases, parameters = problem.purchases, problem.parameters
+def _out_of_range(problem: Tables, purchases: Purchases, plan: Plan, given: _Decisions) -> Iterator[Violation]:
+    parameters = problem.parameters
     for name, demand, batch, shipments in zip(problem.products.product, purchases.demand, *given[:2], strict=True):
         if np.isnan(batch):
             yield from [Violation("no batch", name, 1.0)] * bool(demand)
@@ -119,8 +122,8 @@ def _out_of_range(problem: Problem, plan: Plan, given: _Decisions) -> Iterator[V
     )
 
 
-def _overfilled(problem: Problem, batch: Floats, shipments: Floats) -> Iterator[Violation]:
-    purchases, products = problem.purchases, problem.products
+def _overfilled(problem: Tables, purchases: Purchases, batch: Floats, shipments: Floats) -> Iterator[Violation]:
+    products = problem.products
     taken = purchases.reserve + purchases.space @ batch
     for name, volume, storage in zip(problem.roads.names[:-1], taken, purchases.storage, strict=True):
         yield from _outside("storage", name, volume, -inf, storage)
@@ -134,7 +137,7 @@ def _outside(constraint: str, where: str, value: float, low: float, high: float)
             yield Violation(constraint, where, float(excess))
 
 
-def _in_plan_order(problem: Problem, plan: Plan, columns: dict[str, Floats]) -> Columns:
-    number_of = {names: number for number, names in enumerate(problem.purchases.names)}
+def _in_plan_order(problem: Tables, purchases: Purchases, plan: Plan, columns: dict[str, Floats]) -> Columns:
+    number_of = {names: number for number, names in enumerate(purchases.names)}
     numbers = [number_of.get(keys, -1) for keys in plan.policies.key_rows()]
     return {name: np.append(values, 0.0)[numbers].tolist() for name, values in columns.items()}

@@ -1,18 +1,15 @@
 """The stock-keeping data as the kernels take it, and the objectives."""
 
-from __future__ import annotations
-
 from math import erfc, exp, pi, sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records, lean_kernel
+from deap_supply.models.inventory_routing.purchases import Purchases
+from deap_supply.models.inventory_routing.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.inventory_routing.problem import Problem
 
 # `holding` is a unit's for a year; `crash` and `setup` are a year's if the batch were one unit.
 PURCHASE = np.dtype(
@@ -33,8 +30,8 @@ class Chain(NamedTuple):
     most_safety: float
 
 
-def chain_of(problem: Problem) -> Chain:
-    bought, demands, made, parameters = problem.purchases, problem.demands, problem.products, problem.parameters
+def chain_of(problem: Tables, bought: Purchases) -> Chain:
+    demands, made, parameters = problem.demands, problem.products, problem.parameters
     rows, count, busy = bought.rows, len(made), np.minimum(bought.demand / made.production_rate, 1.0)
     purchases = np.empty(len(rows), PURCHASE)
     purchases["product"], purchases["share"] = bought.product, bought.share
@@ -48,7 +45,7 @@ def chain_of(problem: Problem) -> Chain:
     products["holding"] = cycle_holding + vendor_holding * (2 * busy - 1)
     products["run_holding"], products["run_space"] = vendor_holding * (1 - busy), made.volume * (1 - busy)
     room = bought.storage - bought.reserve
-    products["largest"] = _largest_batches(problem, products, room)
+    products["largest"] = _largest_batches(problem, bought, products, room)
     return Chain(
         purchases=purchases,
         first=np.searchsorted(bought.buyer, np.arange(problem.roads.depot + 1)),
@@ -61,9 +58,9 @@ def chain_of(problem: Problem) -> Chain:
     )
 
 
-def _largest_batches(problem: Problem, products: Records, room: Floats) -> Floats:
+def _largest_batches(problem: Tables, purchases: Purchases, products: Records, room: Floats) -> Floats:
     """What a store or the largest vehicle allows. Short of that, a year's demand, or ten economic batches if more."""
-    purchases, vehicles = problem.purchases, problem.vehicles
+    vehicles = problem.vehicles
     holding, room = products["holding"] + products["run_holding"], np.minimum(room, vehicles.capacity.max())
     with np.errstate(divide="ignore", invalid="ignore"):
         economic = np.sqrt((products["ordering"] + products["setup"]) / holding)

@@ -1,19 +1,15 @@
 """Why a problem's stock-keeping plainly has no plan."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deap_supply.models.solution import breaks
+from deap_supply.core.solution import breaks
+from deap_supply.models.inventory_routing.purchases import Purchases
+from deap_supply.models.inventory_routing.tables import Tables
 
-if TYPE_CHECKING:
-    from deap_supply.models.inventory_routing.problem import Problem
 
-
-def stock_obstacles(problem: Problem) -> Iterator[str]:
+def stock_obstacles(problem: Tables) -> Iterator[str]:
     demands, products, parameters = problem.demands, problem.products, problem.parameters
     at_depot = [row for row in np.flatnonzero(demands.demand).tolist() if demands.buyer[row] == parameters.depot]
     for row in at_depot:
@@ -22,7 +18,7 @@ def stock_obstacles(problem: Problem) -> Iterator[str]:
         yield f"{demands.place(0, 'demand')}: every demand is 0, so there is nothing to plan"
     if at_depot or not demands.demand.any():
         return
-    purchases = problem.purchases
+    purchases = Purchases(problem)
     for row, (rate, demand) in enumerate(zip(products.production_rate, purchases.demand, strict=True)):
         if breaks(demand - rate, rate):
             yield f"{products.place(row, 'production_rate')}: {rate:,.10g} is below the total demand, {demand:,.10g}"

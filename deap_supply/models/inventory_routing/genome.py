@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from deap_supply.evolution import Fitness, Individual, genes_of
-from deap_supply.evolution.parts import Part
+from deap_supply.evolution.operators.parts import Part
 from deap_supply.models.inventory_routing.plan import Batches, Plan, Policies, Visits
 from deap_supply.models.inventory_routing.problem import Problem
 from deap_supply.models.routing import genome as tours

@@ -7,14 +7,14 @@ from deap import tools
 
 from deap_supply.evolution import genes_of
 from deap_supply.evolution.scoring import TOLERANCE
-from deap_supply.models.inventory_routing.batches import Room, room_for, set_batches, shrink_to_fit
 from deap_supply.models.inventory_routing.chain import Chain, stock_objectives
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
-from deap_supply.models.inventory_routing.search import cheapen
-from deap_supply.models.routing import rework
+from deap_supply.models.inventory_routing.search.batches import Room, room_for, set_batches, shrink_to_fit
+from deap_supply.models.inventory_routing.search.local_search import cheapen
 from deap_supply.models.routing.genome import COST, LATENESS, OVERTIME, Genes, genes_for, measure, order_of
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.operators import exchange_routes
+from deap_supply.models.routing.search import reoptimise
 from deap_supply.tables import Floats
 
 
@@ -59,7 +59,7 @@ def spread_genes(layout: Layout) -> Floats:
 
 def _with_routes(layout: Layout, genes: Floats) -> Floats:
     network = _loaded_to_fit(layout, genes[layout.batches], random.uniform(0.5, 1.0))
-    genes[layout.routes] = genes_for(network, rework.completed(network, []))
+    genes[layout.routes] = genes_for(network, reoptimise.completed(network, []))
     _mend_routes(layout, genes)
     return genes
 
@@ -75,7 +75,7 @@ def _mend_routes(layout: Layout, genes: Floats) -> None:
     if _is_late(layout.problem.network, layout.order_in(genes)):
         network, routes = _loaded_to_fit(layout, genes[layout.batches], 0.9), layout.routes_in(genes)
         on_time = [route for route in routes if not _is_late(network, genes_for(network, [route]))]
-        genes[layout.routes] = genes_for(network, rework.completed(network, on_time))
+        genes[layout.routes] = genes_for(network, reoptimise.completed(network, on_time))
     if _is_late(layout.problem.network, layout.order_in(genes)):
         _anneal(layout, genes, 0.05)
     shrink_to_fit(layout.problem.chain, _room(layout, genes), genes)
@@ -145,7 +145,7 @@ def _anneal(layout: Layout, genes: Floats, effort: float) -> None:
     was_late = _is_late(layout.problem.network, layout.order_in(genes))
     batches = genes[layout.batches] * random.lognormvariate(0, 0.1)
     network = _loaded_to_fit(layout, batches, random.random() if was_late else 1 - random.random() ** 2 / 10)
-    order = genes_for(network, rework.annealed(network, layout.routes_in(genes), effort))
+    order = genes_for(network, reoptimise.annealed(network, layout.routes_in(genes), effort))
     if was_late or not _is_late(network, order):
         genes[layout.routes] = order
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from deap_supply.models import plan
+from deap_supply.core import plan
 from deap_supply.models.routing.plan import NamedRoute, RouteColumns
 from deap_supply.tables import Key, Name, Number, Table
 

@@ -1,13 +1,8 @@
 """Who buys what: the rows of `demands` that count, and the sums that follow from them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-if TYPE_CHECKING:
-    from deap_supply.models.inventory_routing.problem import Problem
+from deap_supply.models.inventory_routing.tables import Tables
 
 
 class Purchases:
@@ -19,7 +14,7 @@ class Purchases:
     reserve, storage: for each buyer, the volume of its reserve stock and of its store.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Tables) -> None:
         demands, roads, volume = problem.demands, problem.roads, problem.products.volume
         buyer = np.array([roads.number_of[name] for name in demands.buyer], dtype=np.intp)
         product = problem.products.rows_of(demands.product)

@@ -5,13 +5,13 @@ from typing import Any
 
 from deap import base
 
+from deap_supply.core.model import Model
 from deap_supply.models.lot_sizing import plots
+from deap_supply.models.lot_sizing.exact.milp import milp
 from deap_supply.models.lot_sizing.generate import generate
-from deap_supply.models.lot_sizing.milp import milp
 from deap_supply.models.lot_sizing.plan import Plan
 from deap_supply.models.lot_sizing.problem import Problem
 from deap_supply.models.lot_sizing.toolbox import constraints, paper, tuned
-from deap_supply.models.model import Model
 
 __all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "toolbox"]
 

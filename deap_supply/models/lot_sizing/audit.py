@@ -1,24 +1,19 @@
 """Costing and checking a plan in plain NumPy, term by term as the equations have it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deap_supply.core.solution import DAYS_A_YEAR, FIXED, Solution, Violation, breaks, count_violations
 from deap_supply.models.lot_sizing.plan import Deliveries, Plan
-from deap_supply.models.solution import DAYS_A_YEAR, FIXED, Solution, Violation, breaks, count_violations
+from deap_supply.models.lot_sizing.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.lot_sizing.problem import Problem
 
 TRUCK_CAPACITY = "truck capacity"
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def audit(problem: Problem, plan: Plan) -> Solution:
+def audit(problem: Tables, plan: Plan) -> Solution:
     """A decision of 0 or less is a violation, and is costed as 0: a lot of nothing needs endless set-ups."""
     given, vendors = problem.parameters, problem.vendors
     stated = np.zeros(len(vendors))
@@ -53,7 +48,7 @@ def audit(problem: Problem, plan: Plan) -> Solution:
     return Solution(in_order, objectives, tuple(violations), parts, figures, {"deliveries": details})
 
 
-def trips(problem: Problem, quantities: Floats) -> float:
+def trips(problem: Tables, quantities: Floats) -> float:
     """ΣDᵢ / Σqᵢ. With `round_trips`, halves round up and there is at least one."""
     exact = problem.vendors.demand.sum() / quantities.sum()
     if not problem.parameters.round_trips:
@@ -61,7 +56,7 @@ def trips(problem: Problem, quantities: Floats) -> float:
     return float(max(1.0, np.floor(exact * (1 + 1e-12) + 0.5)))  # a half must not round down by a float's error
 
 
-def cost_parts(problem: Problem, batch_size: float, shipments: float, quantities: Floats) -> dict[str, float]:
+def cost_parts(problem: Tables, batch_size: float, shipments: float, quantities: Floats) -> dict[str, float]:
     """The yearly cost, in parts that add up to it.
 
     vendors       Σ [ Dᵢ Sᵢ/(m qᵢ) + Cᵢ Dᵢ + (qᵢ Hᵢ/2)(m(1 − Dᵢ/Pᵢ) − 1 + 2 Dᵢ/Pᵢ) ]
@@ -86,7 +81,7 @@ def cost_parts(problem: Problem, batch_size: float, shipments: float, quantities
     return {name: np.inf if np.isnan(cost) else float(cost) for name, cost in parts.items()}
 
 
-def _decision_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
+def _decision_violations(problem: Tables, plan: Plan) -> Iterator[Violation]:
     yield from count_violations("batch_size", plan.batch_size)
     yield from count_violations("shipments", plan.shipments)
     most = problem.parameters.max_shipments
@@ -94,7 +89,7 @@ def _decision_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
         yield Violation("max shipments", "shipments", float(plan.shipments - most))
 
 
-def _delivery_violations(problem: Problem, plan: Plan, stated: Floats, quantities: Floats) -> Iterator[Violation]:
+def _delivery_violations(problem: Tables, plan: Plan, stated: Floats, quantities: Floats) -> Iterator[Violation]:
     for vendor, quantity, implied in zip(problem.vendors.vendor, stated.tolist(), quantities.tolist(), strict=True):
         if not problem.parameters.synchronized:
             yield from count_violations(vendor, quantity)

@@ -1,13 +1,9 @@
 """The cost with its terms collected by decision, which is how the kernels and the bound read it."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from deap_supply.models.lot_sizing.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.lot_sizing.problem import Problem
 
 # Lets an exact fit, or an exact half of a trip, survive a float's error. Far below the audit's tolerance.
 NUDGE = 1 + 1e-12
@@ -35,7 +31,7 @@ class Coefficients(NamedTuple):
     synchronized: bool
 
 
-def coefficients_of(problem: Problem) -> Coefficients:
+def coefficients_of(problem: Tables) -> Coefficients:
     given, vendors = problem.parameters, problem.vendors
     busy = vendors.demand / vendors.production_rate
     freight = given.freight_rate * float(vendors.demand @ (vendors.distance * vendors.weight))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from deap_supply.evolution import Individual, genes_of
-from deap_supply.models.lot_sizing import costs
 from deap_supply.models.lot_sizing.plan import Decisions, Deliveries, Plan
 from deap_supply.models.lot_sizing.problem import Problem
+from deap_supply.models.lot_sizing.search import costs
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 

@@ -7,12 +7,16 @@ import numpy as np
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.lot_sizing import search
-from deap_supply.models.lot_sizing.costs import BATCH_SIZE, FIRST_QUANTITY, SHIPMENTS
 from deap_supply.models.lot_sizing.problem import Problem
+from deap_supply.models.lot_sizing.search import local_search
+from deap_supply.models.lot_sizing.search.costs import BATCH_SIZE, FIRST_QUANTITY, SHIPMENTS
 from deap_supply.tables import Floats
 
-_HOLDS = [search.HOLD_NOTHING] * 2 + [search.HOLD_VENDORS] * 2 + [search.HOLD_LOAD, search.HOLD_UNITS]
+_HOLDS = (
+    [local_search.HOLD_NOTHING] * 2
+    + [local_search.HOLD_VENDORS] * 2
+    + [local_search.HOLD_LOAD, local_search.HOLD_UNITS]
+)
 
 
 def uniform_genes(low: list[int], high: list[int]) -> list[int]:
@@ -24,13 +28,13 @@ def scattered_genes(problem: Problem, centre: Floats) -> Floats:
     """Genes drawn by factors around `centre`, and fitted to the truck."""
     genes = centre * np.exp([random.gauss(0.0, 0.5) for _ in centre])
     genes[SHIPMENTS] *= exp(random.gauss(0.0, 0.8))
-    search.fit_truck(problem.coefficients, genes)
+    local_search.fit_truck(problem.coefficients, genes)
     return genes
 
 
 def fit_truck(problem: Problem, individual: Individual) -> None:
     """Make the genes whole, and shrink the deliveries until they fit."""
-    search.fit_truck(problem.coefficients, genes_of(individual))
+    local_search.fit_truck(problem.coefficients, genes_of(individual))
 
 
 def creep(individual: Individual) -> tuple[Individual]:
@@ -62,7 +66,9 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     rest still improves when a user's constraint or cost keeps one of those away from the model's best value.
     """
     hold_batch = random.random() < 0.5
-    search.local_search(problem.coefficients, genes_of(individual), random.choice(_HOLDS), hold_batch, kernel_seed())
+    local_search.local_search(
+        problem.coefficients, genes_of(individual), random.choice(_HOLDS), hold_batch, kernel_seed()
+    )
     return (individual,)
 
 

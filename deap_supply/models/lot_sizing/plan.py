@@ -2,7 +2,7 @@
 
 from math import inf
 
-from deap_supply.models import plan
+from deap_supply.core import plan
 from deap_supply.tables import Key, Number, Record, Table
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from deap_supply.core.charts import ACCENT, MAIN, MOST_BARS, named_bars
+from deap_supply.core.solution import Solution
 from deap_supply.models.lot_sizing.problem import Problem
-from deap_supply.models.solution import Solution
-from deap_supply.report.style import ACCENT, MAIN, MOST_BARS, named_bars
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from typing import Any
 
 from deap import base
 
-from deap_supply.models.model import Model
+from deap_supply.core.model import Model
 from deap_supply.models.planning import plots
+from deap_supply.models.planning.exact.milp import milp
 from deap_supply.models.planning.generate import generate
-from deap_supply.models.planning.milp import milp
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
 from deap_supply.models.planning.toolbox import basic, constraints, paper, tuned

@@ -1,26 +1,21 @@
 """Valuing and checking a plan in plain NumPy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from deap_supply.core.solution import Solution, Violation, breaks
 from deap_supply.evolution.scoring import TOLERANCE
 from deap_supply.models.planning.data import AXES, Data
+from deap_supply.models.planning.goals import Levels
 from deap_supply.models.planning.plan import Plan
-from deap_supply.models.solution import Solution, Violation, breaks
 from deap_supply.tables import Floats
 from deap_supply.tables.sheet import Columns
 
-if TYPE_CHECKING:
-    from deap_supply.models.planning.problem import Problem
 
-
-def audit(problem: Problem, plan: Plan) -> Solution:
+def audit(data: Data, levels: Levels, plan: Plan) -> Solution:
     """Stocks are inflow less outflow so far, and backorders are demand less deliveries so far."""
-    data, levels = problem.data, problem.levels
     violations: list[Violation] = []
     made, shipped, sent, delivered = (_quantities(data, plan, name, violations) for name in AXES)
     stocks = {

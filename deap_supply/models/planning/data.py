@@ -1,19 +1,15 @@
 """A problem's tables as arrays. Each has its table's keys as axes, in their order, with the period last."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from math import inf, nan, prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from deap_supply.models.planning.tables import Tables
 from deap_supply.tables import Floats, Table
-from deap_supply.tables.limits import check_cells
-
-if TYPE_CHECKING:
-    from deap_supply.models.planning.problem import Problem
+from deap_supply.tables.formats.limits import check_cells
 
 # An account is one customer of one retailer. As an axis it spares the many pairs that do no trade.
 ACCOUNT = "account"
@@ -28,7 +24,7 @@ AXES = {
 class Data:
     """`names` numbers each axis's entries. A lane that is closed has a capacity of NaN, as has a missing price."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Tables) -> None:
         lanes, demand = problem.plant_lanes, problem.demand
         self.degree = problem.parameters.feasibility_degree
         self.names: dict[str, dict[Any, int]] = {

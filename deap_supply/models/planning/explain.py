@@ -1,19 +1,16 @@
 """What is wrong between a problem's cells, and why it can have no plan. A problem that passes has one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import isclose
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from deap_supply.errors import listed, shown, unknown
-from deap_supply.models.planning.data import AXES
+from deap_supply.models.planning.data import AXES, Data
 from deap_supply.models.planning.lp import least_unmet
-
-if TYPE_CHECKING:
-    from deap_supply.models.planning.problem import Problem
+from deap_supply.models.planning.network import Network
+from deap_supply.models.planning.tables import Tables
 
 _WEIGHTS = ("manufacturer_weight", "dc_weight", "retailer_weight")
 _SLACK = 1e-9
@@ -24,12 +21,12 @@ _LIMITS = {
 }
 
 
-def faults(problem: Problem) -> Iterator[str]:
-    found = [*_weights(problem), *_goal_names(problem), *_missing_prices(problem)]
-    yield from found or _unmet(problem)
+def faults(problem: Tables, data: Data, network: Network) -> Iterator[str]:
+    found = [*_weights(problem), *_goal_names(problem, data), *_missing_prices(problem, data)]
+    yield from found or _unmet(problem, data, network)
 
 
-def _weights(problem: Problem) -> Iterator[str]:
+def _weights(problem: Tables) -> Iterator[str]:
     given = problem.parameters
     weights = {name: getattr(given, name) for name in _WEIGHTS}
     if not isclose(total := sum(weights.values()), 1.0, abs_tol=1e-6):
@@ -38,14 +35,13 @@ def _weights(problem: Problem) -> Iterator[str]:
         yield f"{given.place(changed)}: the weights must sum to 1, but {terms} is {shown(total)}"
 
 
-def _goal_names(problem: Problem) -> Iterator[str]:
+def _goal_names(problem: Tables, data: Data) -> Iterator[str]:
     for row, goal in enumerate(problem.goals.goal):
-        if goal not in problem.data.goals:
-            yield f"{problem.goals.place(row, 'goal')}: {unknown('goal', goal, problem.data.goals)}"
+        if goal not in data.goals:
+            yield f"{problem.goals.place(row, 'goal')}: {unknown('goal', goal, data.goals)}"
 
 
-def _missing_prices(problem: Problem) -> Iterator[str]:
-    data = problem.data
+def _missing_prices(problem: Tables, data: Data) -> Iterator[str]:
     ships = ~np.isnan(data.plant_lane).all(axis=(0, 1))
     for table, missing in (
         (problem.transfer_prices, np.isnan(data.transfer_price) & ships),
@@ -55,8 +51,7 @@ def _missing_prices(problem: Problem) -> Iterator[str]:
             yield f"{table.title}: there is no price for {data.where(list(table.key_columns()), position)}"
 
 
-def _unmet(problem: Problem) -> Iterator[str]:
-    data, network = problem.data, problem.network
+def _unmet(problem: Tables, data: Data, network: Network) -> Iterator[str]:
     answer, total = least_unmet(network), data.demand.sum()
     unmet = np.where(network.unmet >= 0, answer.x[network.unmet], 0.0)
     if unmet.sum() <= _SLACK * network.unit:
@@ -69,12 +64,13 @@ def _unmet(problem: Problem) -> Iterator[str]:
     short = sorted(np.argwhere(by_retailer > _SLACK * unmet.sum()).tolist(), key=lambda at: -by_retailer[tuple(at)])
     shortfalls = [f"{_amount(by_retailer[tuple(at)])} of {data.where(('item', 'retailer'), at)}" for at in short]
     yield "a plan that delivers the most lacks " + listed([text.replace(", ", " at ") for text in shortfalls])
-    yield from list(_bottlenecks(problem, answer)) or ["no lanes are open in time to bring those from a plant"]
+    yield from list(_bottlenecks(problem, data, network, answer)) or [
+        "no lanes are open in time to bring those from a plant"
+    ]
 
 
-def _bottlenecks(problem: Problem, answer: Any) -> Iterator[str]:
+def _bottlenecks(problem: Tables, data: Data, network: Network, answer: Any) -> Iterator[str]:
     """The limits that have a price in the LP: more of any of them would deliver more."""
-    data, network = problem.data, problem.network
     binds = np.append(answer.ineqlin.marginals < -1e-9, False)
     # A capacity of 0 closes its arcs, and then they carry the price.
     is_wanted = np.append(np.minimum(answer.upper.marginals, answer.lower.marginals) < -1e-9, False)
@@ -90,12 +86,11 @@ def _bottlenecks(problem: Problem, answer: Any) -> Iterator[str]:
     if cut_off := [name for name, has_lane in zip(data.names["retailer"], reached, strict=True) if not has_lane]:
         yield f"{problem.dc_lanes.title}: no lane reaches {listed(cut_off)}"
     stores = np.flatnonzero(answer.upper.marginals[network.decisions :] < -1e-9)
-    yield from _full_stores(problem, stores)
+    yield from _full_stores(problem, data, stores)
 
 
-def _full_stores(problem: Problem, stores: Any) -> Iterator[str]:
+def _full_stores(problem: Tables, data: Data, stores: Any) -> Iterator[str]:
     """`stores` count from the first plant's stock, and on through the DCs' and the retailers'."""
-    data = problem.data
     for site in ("plant", "dc", "retailer"):
         axes = ("item", site, "period")
         size = int(np.prod(data.shape(axes)))

@@ -1,13 +1,13 @@
-"""The genes are the quantities of a plan, one for each of the network's decisions. `tuned` has its rents after them."""
+"""The genes are a plan's quantities, one for each decision. `tuned` has its Lagrange multipliers after them."""
 
 import numpy as np
 
 from deap_supply.evolution import FitnessMax, Individual
 from deap_supply.evolution.seeding import kernel_seed
 from deap_supply.models.planning.data import AXES
-from deap_supply.models.planning.flows import violation
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
+from deap_supply.models.planning.search.flows import violation
 from deap_supply.tables import Floats
 
 

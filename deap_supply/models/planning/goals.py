@@ -1,18 +1,16 @@
 """The goals' levels, and the TH aggregate of how far they are met."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.errors import InputError
+from deap_supply.models.planning.data import Data
 from deap_supply.models.planning.lp import least
+from deap_supply.models.planning.network import Network
+from deap_supply.models.planning.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.planning.problem import Problem
 
 _UNBOUNDED = 3
 _MOST_STRETCH = 100_000  # past this, the demand is lost in the LP's tolerances
@@ -41,26 +39,28 @@ class Levels(NamedTuple):
         return float(self.compensation * met.min() + (1 - self.compensation) * (self.weights @ met))
 
 
-def levels_of(problem: Problem) -> Levels:
+def levels_of(problem: Tables, data: Data, network: Network) -> Levels:
     """The user's levels, and where there are none, the extremes over all feasible plans."""
-    data, table, given = problem.data, problem.goals, problem.parameters
+    table, given = problem.goals, problem.parameters
     rows = [table.row_of.get(goal, -1) for goal in data.goals]
     best, worst = (np.append(table.crisp(name, data.degree), np.nan)[rows] for name in ("best", "worst"))
     can_pass = ~np.isnan(best)
     sense = np.array([-1.0 if goal.startswith("retailer:") else 1.0 for goal in data.goals])
     for levels, toward in ((best, sense), (worst, -sense)):
         for goal in np.flatnonzero(np.isnan(levels)):
-            levels[goal] = _extreme(problem, int(goal), toward[goal])
-    if faults := [*_unbounded(problem, "best", best), *_unbounded(problem, "worst", worst)]:
+            levels[goal] = _extreme(data, network, int(goal), toward[goal])
+    if faults := [*_unbounded(problem, data, "best", best), *_unbounded(problem, data, "worst", worst)]:
         raise InputError(*faults)
-    per_unit = abs(problem.network.goals).max(axis=1).toarray()
-    noise = _SAME * np.maximum(abs(best), problem.network.unit * per_unit)
+    per_unit = abs(network.goals).max(axis=1).toarray()
+    noise = _SAME * np.maximum(abs(best), network.unit * per_unit)
     if reversed_ := np.flatnonzero(sense * (best - worst) < -noise).tolist():
         raise InputError(*(_reversed(problem, rows[goal], best[goal], worst[goal]) for goal in reversed_))
     slope = np.divide(1.0, best - worst, out=np.zeros(len(best)), where=abs(best - worst) > noise)
     spans = np.divide(abs(best - worst), per_unit, out=np.zeros(len(best)), where=per_unit > 0)
-    stretches = spans / max(data.demand.sum(), problem.network.unit)
-    if faults := [_too_far(problem, int(goal), best, worst) for goal in np.flatnonzero(stretches > _MOST_STRETCH)]:
+    stretches = spans / max(data.demand.sum(), network.unit)
+    if faults := [
+        _too_far(problem, data, int(goal), best, worst) for goal in np.flatnonzero(stretches > _MOST_STRETCH)
+    ]:
         raise InputError(*faults)
     sizes = [1, len(data.names["dc"]), len(data.names["retailer"])]
     weights = np.repeat(np.array([given.manufacturer_weight, given.dc_weight, given.retailer_weight]) / sizes, sizes)
@@ -76,33 +76,33 @@ def levels_of(problem: Problem) -> Levels:
     )
 
 
-def _extreme(problem: Problem, goal: int, toward: float) -> float:
-    gains = problem.network.goals[[goal]].toarray()[0]
-    answer = least(problem.network, -toward * gains)
+def _extreme(data: Data, network: Network, goal: int, toward: float) -> float:
+    gains = network.goals[[goal]].toarray()[0]
+    answer = least(network, -toward * gains)
     if answer.status not in (0, _UNBOUNDED):
-        raise InputError(f"no level was found for the goal {problem.data.goals[goal]!r}; give it in the table goals")
+        raise InputError(f"no level was found for the goal {data.goals[goal]!r}; give it in the table goals")
     return float(gains @ answer.x) if answer.success else toward * np.inf
 
 
-def _unbounded(problem: Problem, level: str, values: Floats) -> list[str]:
+def _unbounded(problem: Tables, data: Data, level: str, values: Floats) -> list[str]:
     source = problem.source_name or "the problem"
     return [
         f"{source}: the goal {goal!r} has no {level} value, since some storage or lane has no limit; "
         f"give its {level} in the table goals, or set capacities"
-        for goal, value in zip(problem.data.goals, values, strict=True)
+        for goal, value in zip(data.goals, values, strict=True)
         if np.isinf(value)
     ]
 
 
-def _too_far(problem: Problem, goal: int, best: Floats, worst: Floats) -> str:
+def _too_far(problem: Tables, data: Data, goal: int, best: Floats, worst: Floats) -> str:
     return (
-        f"{problem.source_name or 'the problem'}: the levels of {problem.data.goals[goal]!r}, {worst[goal]:.3g} "
+        f"{problem.source_name or 'the problem'}: the levels of {data.goals[goal]!r}, {worst[goal]:.3g} "
         f"to {best[goal]:.3g}, take over {_MOST_STRETCH:,} times all demand, as when a huge capacity stands for no "
         "limit; give its best and worst in the table goals, or set true capacities"
     )
 
 
-def _reversed(problem: Problem, row: int, best: float, worst: float) -> str:
+def _reversed(problem: Tables, row: int, best: float, worst: float) -> str:
     rule = "backorders are best when few" if best > worst else "a profit is best when high"
     given = [name for name in ("best", "worst") if not np.isnan(getattr(problem.goals, name)[row])]
     levels = [

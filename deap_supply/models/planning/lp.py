@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from deap_supply.models.highs import solve_lp
+from deap_supply.exact.highs import solve_lp
 from deap_supply.models.planning.network import Network
 from deap_supply.tables import Floats
 

@@ -1,4 +1,4 @@
-"""What `tuned` registers. Its genes are the decisions' quantities and then the rents that local search has learnt."""
+"""What `tuned` registers. Its genes are the quantities, and then the Lagrange multipliers of the local search."""
 
 import random
 from collections.abc import Callable, Mapping
@@ -10,12 +10,12 @@ from deap_supply.evolution import genes_of
 from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.models.planning import genome
 from deap_supply.models.planning.genome import Quantities
-from deap_supply.models.planning.graph import Graph, shifted
 from deap_supply.models.planning.lp import least_unmet
 from deap_supply.models.planning.network import Numbers
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
-from deap_supply.models.planning.search import FEASIBLE, OVERLOADED, RELIEF, UNBALANCED, sweep_round
+from deap_supply.models.planning.search.graph import Graph, shifted
+from deap_supply.models.planning.search.local_search import FEASIBLE, OVERLOADED, RELIEF, UNBALANCED, sweep_round
 from deap_supply.tables import Floats
 
 GoalValues: TypeAlias = Callable[[Quantities], Mapping[str, float]]
@@ -28,7 +28,7 @@ class Planner:
     """Makes any genes a feasible plan. Where moving flow fails to, they are mixed with `anchor`, which is one."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.size, self.rents = problem, problem.network.decisions, len(problem.graph.rows)
+        self.problem, self.size, self.multipliers = problem, problem.network.decisions, len(problem.graph.rows)
         self.runs = problem.network.arc_of["production"].size  # the first genes
         self.largest = 100 * problem.levels.stretch * (problem.network.demand.sum() + problem.network.unit)
         self.open = np.full(self.size, np.inf)
@@ -38,10 +38,10 @@ class Planner:
             self.relieve(self.anchor, self.open, rounds=1)
 
     def relieve(self, quantities: Floats, ceilings: Floats, rounds: int, mind_time: bool = False) -> int:
-        rents, state = np.zeros(self.rents), UNBALANCED
+        multipliers, state = np.zeros(self.multipliers), UNBALANCED
         for _ in range(rounds):
             sweeps = 0 if mind_time and is_out_of_time() else _SWEEPS
-            state = sweep_round(self.problem.graph, quantities, rents, ceilings, sweeps, RELIEF)
+            state = sweep_round(self.problem.graph, quantities, multipliers, ceilings, sweeps, RELIEF)
             if state != OVERLOADED or not sweeps:
                 break
         return state
@@ -84,7 +84,7 @@ def decode(planner: Planner, individual: Quantities) -> Plan:
 
 
 def encode(planner: Planner, plan: Plan) -> Quantities:
-    return Quantities(np.r_[genome.genes_for(planner.problem, plan), np.zeros(planner.rents)])
+    return Quantities(np.r_[genome.genes_for(planner.problem, plan), np.zeros(planner.multipliers)])
 
 
 def satisfaction(planner: Planner, individual: Quantities) -> tuple[float]:
@@ -100,13 +100,13 @@ def goal_values(planner: Planner, individual: Quantities) -> dict[str, float]:
 def random_flows(planner: Planner) -> Floats:
     quantities = genome.random_quantities(genome.highest(planner.problem))
     planner.settle(quantities, planner.anchor, planner.open, rounds=1, mind_time=True)
-    return np.asarray(np.r_[quantities, np.zeros(planner.rents)])
+    return np.asarray(np.r_[quantities, np.zeros(planner.multipliers)])
 
 
 def item_of_genes(planner: Planner) -> Numbers:
-    """The rents go with the first item."""
+    """The multipliers go with the first item."""
     items = [np.nonzero(arcs >= 0)[0] for arcs in planner.problem.network.arc_of.values()]
-    return np.concatenate([*items, np.zeros(planner.rents, np.int64)])
+    return np.concatenate([*items, np.zeros(planner.multipliers, np.int64)])
 
 
 def mend(planner: Planner, individual: Quantities) -> None:
@@ -142,19 +142,19 @@ def improve(
     """
     genes, flows = genes_of(individual), planner.feasible_flows(individual)
     shifts = _shifts(planner, individual, goals)
-    best, rents, value = flows[: planner.size], genes[planner.size :], planner.value(flows, shifts)
+    best, multipliers, value = flows[: planner.size], genes[planner.size :], planner.value(flows, shifts)
     graph = shifted(planner.problem.graph, planner.problem.levels.slope * shifts)
     draft, ceilings = best.copy(), _held(planner, best[: planner.runs])
     rounds = max(1, round(effort * min(16, random.paretovariate(1.5))))
     for _ in range(_MOST_DOUBLINGS):
-        _pull(graph, draft, rents, ceilings, rounds)
+        _pull(graph, draft, multipliers, ceilings, rounds)
         settled = draft.copy()
         # What is at 0 stays there if it can, which keeps crumbs out of the plan.
         planner.settle(settled, best, np.where(draft > 0, ceilings, 0.0), rounds, mind_time=True)
         promised, reached = (planner.value(planner.flows(each)[0], shifts) for each in (draft, settled))
         if reached > value:
             best, value = settled, reached
-        # Where capacities are barely enough, settling loses what the draft gained until the rents are nearly right.
+        # With barely enough capacity, settling loses what the draft gained until the multipliers are nearly right.
         if promised - value < 0.005 or ceilings is not planner.open or is_out_of_time():
             break
         rounds *= 2
@@ -169,10 +169,10 @@ def _shifts(planner: Planner, individual: Quantities, goals: GoalValues | None) 
     return np.array([own[goal] - value for goal, value in goal_values(planner, individual).items()])
 
 
-def _pull(graph: Graph, draft: Floats, rents: Floats, ceilings: Floats, rounds: int) -> None:
+def _pull(graph: Graph, draft: Floats, multipliers: Floats, ceilings: Floats, rounds: int) -> None:
     """The goals pull less with each round, so that the last leaves little overload."""
     for pull in np.geomspace(1, 0.1, rounds) * 10 ** random.uniform(-0.3, 1.7):
-        sweep_round(graph, draft, rents, ceilings, _SWEEPS, pull)
+        sweep_round(graph, draft, multipliers, ceilings, _SWEEPS, pull)
         if is_out_of_time():
             break
 

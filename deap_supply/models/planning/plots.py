@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from deap_supply.core.charts import ACCENT, FAINT, MAIN, MOST_BARS, named_bars, short_names
+from deap_supply.core.solution import Solution
 from deap_supply.models.planning.problem import Problem
-from deap_supply.models.solution import Solution
-from deap_supply.report.style import ACCENT, FAINT, MAIN, MOST_BARS, named_bars, short_names
 from deap_supply.tables import Floats
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from deap import base
 
 from deap_supply.evolution import Score, genes_of
 from deap_supply.evolution.individuals import clone
-from deap_supply.evolution.swarm import particle_swarm
+from deap_supply.evolution.operators.swarm import particle_swarm
 from deap_supply.models.planning import genome
 from deap_supply.models.planning.genome import Quantities
 from deap_supply.models.planning.plan import Plan

@@ -5,10 +5,11 @@ from typing import Any
 
 from deap import base
 
-from deap_supply.models.model import Model
-from deap_supply.models.routing import plots, vrp_file
+from deap_supply.core.model import Model
+from deap_supply.models.routing import plots
+from deap_supply.models.routing.exact.milp import milp
+from deap_supply.models.routing.formats import vrp_file
 from deap_supply.models.routing.generate import generate
-from deap_supply.models.routing.milp import milp
 from deap_supply.models.routing.plan import Plan
 from deap_supply.models.routing.problem import Problem
 from deap_supply.models.routing.toolbox import basic, constraints, tuned

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from deap_supply.core.solution import Solution, Violation, breaks
 from deap_supply.models.routing.plan import NamedRoute, RouteColumns
 from deap_supply.models.routing.roads import Roads
-from deap_supply.models.solution import Solution, Violation, breaks
 from deap_supply.tables import Floats
-from deap_supply.tables.memory import rows_to_columns
+from deap_supply.tables.formats.memory import rows_to_columns
 from deap_supply.tables.numerals import time_of_day
 
 

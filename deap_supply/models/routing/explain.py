@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from deap_supply.core.solution import breaks
 from deap_supply.models.routing.roads import Roads
-from deap_supply.models.solution import breaks
 from deap_supply.tables import Floats
 
 

@@ -126,7 +126,7 @@ def routes_in(roads: Roads, visits: RouteColumns) -> list[Route]:
 
 @lean_kernel
 def measure(data: tuple[Any, ...], genes: Genes) -> tuple[float, float, float, float]:
-    """The cost, and the sums by which loads, times and durations pass their limits. `data` is `network[:]`."""
+    """The cost, and the sums by which loads, times and durations pass their limits."""
     network = Network(*data)
     depot, size = len(network.neighbours), len(genes)
     cost = overload = lateness = overtime = 0.0

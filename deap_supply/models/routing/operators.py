@@ -4,13 +4,14 @@ import random
 from collections.abc import MutableSequence, Sequence
 from typing import Any, TypeVar
 
-from deap_supply.evolution.variation import overwrite
-from deap_supply.models.routing import genome, rework
+from deap_supply.evolution.operators.variation import overwrite
+from deap_supply.models.routing import genome
 from deap_supply.models.routing.genome import Genes, Route, Tour
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.plan import Plan, RouteColumns, Visits
 from deap_supply.models.routing.problem import Problem
 from deap_supply.models.routing.roads import Roads
+from deap_supply.models.routing.search import reoptimise
 
 Order = TypeVar("Order", bound=MutableSequence[Any])
 
@@ -26,7 +27,7 @@ def encode(problem: Problem, plan: Plan) -> Tour:
 def genes_of_visits(network: Network, roads: Roads, visits: RouteColumns) -> Genes:
     """Visits that miss or repeat a stop, or use too many vehicles, are mended."""
     return genome.genes_for(
-        network, rework.completed(network, genome.drivable(network, genome.routes_in(roads, visits)))
+        network, reoptimise.completed(network, genome.drivable(network, genome.routes_in(roads, visits)))
     )
 
 
@@ -44,28 +45,28 @@ def routes_of(network: Network, genes: Sequence[float]) -> list[Route]:
 
 def cheapest_insertion(network: Network) -> Genes:
     """Routes built by putting each stop, in a random order, where it costs least."""
-    return genome.genes_for(network, rework.completed(network, []))
+    return genome.genes_for(network, reoptimise.completed(network, []))
 
 
 def exchange_routes(network: Network, one: Order, other: Order) -> tuple[Order, Order]:
     """Each child takes the other parent's routes around one stop, in place of as many of its own there."""
     stop = random.randrange(len(network.neighbours))
-    first, second = (rework.by_nearness(network, routes_of(network, parent), stop) for parent in (one, other))
+    first, second = (reoptimise.by_nearness(network, routes_of(network, parent), stop) for parent in (one, other))
     count = random.randint(1, max(1, min(len(first), len(second)) // 2))
     for child, given, own in ((one, second, first), (other, first, second)):
-        _write(network, child, rework.completed(network, genome.drivable(network, given[:count] + own[count:])))
+        _write(network, child, reoptimise.completed(network, genome.drivable(network, given[:count] + own[count:])))
     return one, other
 
 
 def shake(network: Network, genes: Order) -> tuple[Order]:
     """One careless step of the local search."""
-    _write(network, genes, rework.shaken(network, routes_of(network, genes)))
+    _write(network, genes, reoptimise.shaken(network, routes_of(network, genes)))
     return (genes,)
 
 
 def improve(network: Network, genes: Order, effort: float = 1.0) -> tuple[Order]:
     """Local search. `effort` scales its number of steps."""
-    _write(network, genes, rework.annealed(network, routes_of(network, genes), effort))
+    _write(network, genes, reoptimise.annealed(network, routes_of(network, genes), effort))
     return (genes,)
 
 

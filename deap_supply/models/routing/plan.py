@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
-from deap_supply.models import plan
+from deap_supply.core import plan
 from deap_supply.tables import Name, Table, Whole
 
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from deap_supply.core.charts import FAINT, MOST_BARS, short_names
+from deap_supply.core.solution import Solution, breaks
 from deap_supply.models.routing.roads import Roads
-from deap_supply.models.solution import Solution, breaks
-from deap_supply.report.style import FAINT, MOST_BARS, short_names
 from deap_supply.tables import Floats
 from deap_supply.tables.numerals import time_of_day
 

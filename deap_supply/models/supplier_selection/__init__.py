@@ -5,10 +5,10 @@ from typing import Any
 
 from deap import base
 
-from deap_supply.models.model import Model
+from deap_supply.core.model import Model
 from deap_supply.models.supplier_selection import plots
+from deap_supply.models.supplier_selection.exact.milp import milp
 from deap_supply.models.supplier_selection.generate import generate
-from deap_supply.models.supplier_selection.milp import milp
 from deap_supply.models.supplier_selection.plan import Plan
 from deap_supply.models.supplier_selection.problem import Problem
 from deap_supply.models.supplier_selection.toolbox import constraints, paper, tuned

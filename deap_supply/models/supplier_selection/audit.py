@@ -1,24 +1,19 @@
 """Costing and checking a plan in plain NumPy, term by term as the equations have it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deap_supply.models.solution import DAYS_A_YEAR, Solution, Violation, breaks, count_violations
+from deap_supply.core.solution import DAYS_A_YEAR, Solution, Violation, breaks, count_violations
 from deap_supply.models.supplier_selection.plan import Plan
+from deap_supply.models.supplier_selection.tables import Tables
 from deap_supply.tables import Floats
-
-if TYPE_CHECKING:
-    from deap_supply.models.supplier_selection.problem import Problem
 
 DEMAND, CAPACITY, MIN_ORDER = "shares sum to 1", "supplier capacity", "minimum order"
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def audit(problem: Problem, plan: Plan) -> Solution:
+def audit(problem: Tables, plan: Plan) -> Solution:
     """With vᵢⱼ = hBⱼ + hᵢⱼ Dⱼ/Pᵢⱼ and Rᵢⱼ = A + S + b, and sums over the suppliers with Xᵢⱼ > 0:
 
     aⱼ = Dⱼ Σ nᵢⱼ Rᵢⱼ      cⱼ = Σ Xᵢⱼ² vᵢⱼ / (2 nᵢⱼ)      Qⱼ = √(aⱼ / cⱼ)
@@ -74,7 +69,7 @@ def audit(problem: Problem, plan: Plan) -> Solution:
     return Solution(plan, {"total_benefit": revenue - sum(parts.values())}, tuple(violations), parts, figures, details)
 
 
-def _row_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
+def _row_violations(problem: Tables, plan: Plan) -> Iterator[Violation]:
     rows, most = plan.allocations, problem.parameters.max_shipments
     for supplier, item, share, shipments in zip(*rows.to_columns().values(), strict=True):
         where = f"{supplier}, {item}"
@@ -88,7 +83,7 @@ def _row_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
                 yield Violation("max shipments", where, shipments - most)
 
 
-def _supply_violations(problem: Problem, total_share: Floats, load: Floats, units_short: Floats) -> Iterator[Violation]:
+def _supply_violations(problem: Tables, total_share: Floats, load: Floats, units_short: Floats) -> Iterator[Violation]:
     """A share within Pᵢⱼ/Dⱼ needs no check of its own: it follows from the supplier's load."""
     offers = problem.offers
     for item, total in zip(problem.items.item, total_share.tolist(), strict=True):

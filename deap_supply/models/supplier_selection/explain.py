@@ -1,32 +1,27 @@
 """Why a problem can have no plan, where that can be seen before any search."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from deap_supply.errors import listed
 from deap_supply.evolution.kernels import Records
-from deap_supply.models.supplier_selection.market import SLACK
-
-if TYPE_CHECKING:
-    from deap_supply.models.supplier_selection.problem import Problem
+from deap_supply.models.supplier_selection.market import SLACK, Market
+from deap_supply.models.supplier_selection.tables import Tables
 
 
-def plain_obstacles(problem: Problem) -> Iterator[str]:
-    market = problem.market
+def plain_obstacles(problem: Tables, market: Market) -> Iterator[str]:
     usable = market.offers[market.usable[market.offers["supplier"]]]
     # Each later check assumes that the earlier ones passed.
-    for check in (_items_short, _minimums_too_large, _capacity_short):
-        if found := list(check(problem, usable)):
-            yield from found
-            return
+    yield from (
+        list(_items_short(problem, market, usable))
+        or list(_minimums_too_large(problem, usable))
+        or _capacity_short(problem, usable)
+    )
 
 
-def _items_short(problem: Problem, usable: Records) -> Iterator[str]:
-    items, market = problem.items, problem.market
+def _items_short(problem: Tables, market: Market, usable: Records) -> Iterator[str]:
+    items = problem.items
     for item in map(int, np.flatnonzero(np.bincount(usable["item"], 1 / usable["load"], len(items)) < 1 - SLACK)):
         place, offers = items.place(item, "demand"), market.offers[market.starts[item] : market.starts[item + 1]]
         if not len(offers):
@@ -35,12 +30,14 @@ def _items_short(problem: Problem, usable: Records) -> Iterator[str]:
         able = offers[market.usable[offers["supplier"]]]
         rate, makers = problem.offers.production_rate[able["row"]].sum(), _listed(problem.suppliers, able["supplier"])
         supply = f"its suppliers ({makers}) can make at most {rate:,.10g}" if len(able) else "no supplier can be used"
-        ruled_out = [_why_unusable(problem, supplier) for supplier in offers["supplier"] if not market.usable[supplier]]
+        ruled_out = [
+            _why_unusable(problem, market, supplier) for supplier in offers["supplier"] if not market.usable[supplier]
+        ]
         yield "; ".join([f"{place}: {items.demand[item]:,.10g} are needed, but {supply}", *ruled_out])
 
 
-def _why_unusable(problem: Problem, supplier: int) -> str:
-    offers, name = problem.market.offers, problem.suppliers[supplier]
+def _why_unusable(problem: Tables, market: Market, supplier: int) -> str:
+    offers, name = market.offers, problem.suppliers[supplier]
     own = offers[offers["supplier"] == supplier]
     worst = own[own["least"].argmax()]
     if worst["least"] <= 1 + SLACK:
@@ -50,7 +47,7 @@ def _why_unusable(problem: Problem, supplier: int) -> str:
     return f"{name}'s minimum order of {least:,.10g} for {item} is above the demand, {demand:,.10g}"
 
 
-def _minimums_too_large(problem: Problem, usable: Records) -> Iterator[str]:
+def _minimums_too_large(problem: Tables, usable: Records) -> Iterator[str]:
     """A supplier without whom some item falls short must be used, and then all its minimum orders hold."""
     items = problem.items
     others = np.bincount(usable["item"], 1 / usable["load"])[usable["item"]] - 1 / usable["load"]
@@ -64,7 +61,7 @@ def _minimums_too_large(problem: Problem, usable: Records) -> Iterator[str]:
         )
 
 
-def _capacity_short(problem: Problem, usable: Records) -> Iterator[str]:
+def _capacity_short(problem: Tables, usable: Records) -> Iterator[str]:
     """Find the least possible top load by a linear programme, whose prices then name the bottleneck."""
     in_proportion = 1 / np.bincount(usable["item"], 1 / usable["load"])  # the load if split by production rates
     if np.bincount(usable["supplier"], in_proportion[usable["item"]]).max() <= 1 + SLACK:

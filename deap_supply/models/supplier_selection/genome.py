@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution import FitnessMax, Individual, genes_of
-from deap_supply.models.supplier_selection import costs
 from deap_supply.models.supplier_selection.plan import Allocations, Plan
 from deap_supply.models.supplier_selection.problem import Problem
+from deap_supply.models.supplier_selection.search import costs
 
 
 class Sourcing(Individual):

@@ -1,16 +1,12 @@
 """The offers as the kernels read them: in shares of an item's demand, and grouped by item."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
-
-if TYPE_CHECKING:
-    from deap_supply.models.supplier_selection.problem import Problem
+from deap_supply.models.supplier_selection.tables import Tables
 
 # Lets an exact fit survive a float's error. Far below the audit's tolerance.
 SLACK = 1e-9
@@ -40,7 +36,7 @@ class Market(NamedTuple):
     revenue: float
 
 
-def market_of(problem: Problem) -> Market:
+def market_of(problem: Tables) -> Market:
     items, given = problem.items, problem.offers
     number_of, item = given.names_in("supplier"), items.rows_of(given.item)
     demand = items.demand[item]

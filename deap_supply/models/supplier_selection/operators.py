@@ -7,9 +7,9 @@ import numpy as np
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.supplier_selection import costs, mending, search
 from deap_supply.models.supplier_selection.genome import segments
 from deap_supply.models.supplier_selection.problem import Problem
+from deap_supply.models.supplier_selection.search import costs, local_search, repairs
 from deap_supply.tables import Floats
 
 _DRAWS = 50
@@ -19,15 +19,15 @@ def random_selection(problem: Problem) -> Floats:
     """Y by coin tosses, drawn again while it cannot meet demand; mended if luck runs out."""
     for _ in range(_DRAWS):
         selected = np.array(random.choices((0.0, 1.0), k=len(problem.suppliers)))
-        if mending.could_meet_demand(problem.market, selected):
+        if repairs.could_meet_demand(problem.market, selected):
             return selected
-    mending.mend_selection(problem.market, selected, kernel_seed())
+    repairs.mend_selection(problem.market, selected, kernel_seed())
     return selected
 
 
 def throw_out_hopeless(problem: Problem, individual: Individual) -> None:
     """Replace a Y that cannot meet demand by a new one."""
-    if not mending.could_meet_demand(problem.market, genes_of(individual)):
+    if not repairs.could_meet_demand(problem.market, genes_of(individual)):
         genes_of(individual)[:] = random_selection(problem)
 
 
@@ -36,7 +36,7 @@ def random_allocation(problem: Problem, selected: Sequence[float]) -> Floats:
     offers = [(0.0, 1.0)] * len(problem.offers)
     redraw(problem, offers, indpb=1.0)
     genes = np.concatenate([selected, *zip(*offers, strict=True)])
-    mending.fit_shares(problem.market, genes)
+    repairs.fit_shares(problem.market, genes)
     return genes
 
 
@@ -55,7 +55,7 @@ def redraw(
 
 def fit_shares(problem: Problem, individual: Individual) -> None:
     """Meet the minimum orders, and make each item's shares sum to 1."""
-    mending.fit_shares(problem.market, genes_of(individual))
+    repairs.fit_shares(problem.market, genes_of(individual))
 
 
 def sparse_genes(problem: Problem) -> Floats:
@@ -112,9 +112,9 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     most_share = trial[shares].max() if 0.15 <= hold < 0.25 else np.inf
     most_shipments = trial[shipments][trial[shares] > 0].max(initial=1.0) if hold > 0.85 else market.max_shipments
     margin = random.choice((1e-4, 1e-4, 1e-9))  # the last digits of the loads are slow to win
-    search.local_search(market, trial, held_share, most_share, most_shipments, margin, kernel_seed())
-    mending.fit_shares(market, trial)
-    mending.relieve(market, trial)
+    local_search.local_search(market, trial, held_share, most_share, most_shipments, margin, kernel_seed())
+    repairs.fit_shares(market, trial)
+    repairs.relieve(market, trial)
     if not held_share:
         costs.set_best_shipments(market, trial, most_shipments)
     if _standing(problem, trial) > _standing(problem, genes):
@@ -123,9 +123,9 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
 
 
 def _mend(problem: Problem, genes: Floats) -> None:
-    mending.mend_selection(problem.market, genes[segments(problem).selected], kernel_seed())
-    mending.fit_shares(problem.market, genes)
-    mending.relieve(problem.market, genes)
+    repairs.mend_selection(problem.market, genes[segments(problem).selected], kernel_seed())
+    repairs.fit_shares(problem.market, genes)
+    repairs.relieve(problem.market, genes)
 
 
 def _standing(problem: Problem, genes: Floats) -> tuple[float, float]:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deap_supply.models.solution import Solution
+from deap_supply.core.charts import MAIN, MOST_BARS, capacity_bars, short_names
+from deap_supply.core.solution import Solution
 from deap_supply.models.supplier_selection.problem import Problem
-from deap_supply.report.style import MAIN, MOST_BARS, capacity_bars, short_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,0 +1,29 @@
+"""The one door upwards. Plots, pages and notebook views lie in `report`, above the objects that they show."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+from deap_supply.evolution.settings import Settings
+from deap_supply.evolution.stopping import Status
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Views(Protocol):
+    """What `report.views` offers to the floors below it."""
+
+    def text(self, shown: Any) -> str: ...
+    def html(self, shown: Any) -> str: ...
+    def plot(self, result: Any, names: tuple[str, ...]) -> "Figure": ...
+    def save(self, result: Any, path: Path) -> None: ...
+    def progress_bar(
+        self, settings: Settings, wanted: bool | None
+    ) -> AbstractContextManager[Callable[[Status], None] | None]: ...
+
+
+def views() -> Views:
+    return cast(Views, import_module("deap_supply.report.views"))

@@ -1,0 +1,113 @@
+"""The data of one instance of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
+
+from deap_supply.core.plan import Plan, plan_books
+from deap_supply.core.solution import FIXED, Solution
+from deap_supply.core.stored import Stored
+from deap_supply.errors import InputError
+from deap_supply.tables.formats.book import PARAMETERS, Book
+from deap_supply.tables.formats.files import PathLike, format_of, reading
+from deap_supply.tables.formats.memory import read_mapping
+from deap_supply.tables.validation.parts import parts_in
+
+PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
+
+# A smaller gap than this is within the errors of floats and of HiGHS.
+NO_GAP = 1e-9
+
+
+class PlanFormat(NamedTuple):
+    """A kind of plan file that only one model has. Both functions take the problem first, and the path last."""
+
+    read: Callable[[Any, Path], Book]
+    write: Callable[[Any, Solution, Path], None]
+
+
+class Problem(Stored):
+    """A model's subclass declares its tables and objectives, and writes `audit`. A problem cannot be changed."""
+
+    objectives: ClassVar[dict[str, Literal["min", "max"]]]
+    plan_type: type[Plan]
+    plan_formats: ClassVar[Mapping[str, PlanFormat]] = {}  # by ending
+    detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
+    gap_base_name: ClassVar[str] = "the objective"
+    source: Path | None = None
+    source_name: str | None = None  # of its file or example, if that and `overrides` still give this problem
+    overrides: Mapping[str, object] = MappingProxyType({})
+
+    @classmethod
+    def read(cls, book: Book, source: Path | None = None) -> Self:
+        cls.check_model(book)
+        problem = cls.from_book(book)
+        name = source.name if source else book.source if book.source.startswith("example:") else None
+        vars(problem).update(source=source, source_name=name, overrides=dict(book.overrides))
+        return problem
+
+    def prepare(self) -> None:
+        """Do any slow work that every method needs, so that it is off the search's clock."""
+
+    def audit(self, plan: Any) -> Solution:
+        """Cost and check a well-formed plan straight from the equations, sharing no code with the search."""
+        raise NotImplementedError
+
+    def check(self, plan: PlanLike) -> Solution:
+        """Audit a plan, its JSON form, or a file that holds a plan or a result: objectives, cost parts, violations."""
+        return self.audit(self._plan_from(self._plan_books(plan)[0]))
+
+    def best_of(self, plans: Iterable[Plan | None]) -> Solution:
+        """The audit of the best of the plans that are not None: feasible first, then by the first objective."""
+        audited = (self.check(plan) for plan in plans if plan is not None)
+        return min(audited, key=lambda solution: (not solution.feasible, self.worse_by(solution.value, 0.0)))
+
+    def read_plans(self, source: PlanLike) -> list[Plan]:
+        """The plans in a source, with their names checked against this problem's. A front's chosen one is first."""
+        first, *others = map(self._plan_from, self._plan_books(source))
+        return [first, *(plan for plan in others if plan != first)]
+
+    def _plan_from(self, book: Book) -> Plan:
+        self.check_model(book)
+        if not parts_in(book, self.plan_type.table_types()) and parts_in(book, self.table_types()):
+            raise InputError(f"{book.source}: this is a problem, but a plan is needed here")
+        # A saved result has further tables and columns beside the plan's, so those earn no warning.
+        return self.plan_type.from_book(book, self, warn=False)
+
+    def _plan_books(self, source: PlanLike) -> list[Book]:
+        source = getattr(source, "best", source)  # a result
+        if isinstance(source, Solution):
+            return plan_books(source.plan)
+        if isinstance(source, Plan | Mapping) or not (own := self.plan_formats.get(format_of(Path(source)))):
+            return plan_books(source)
+        with reading(Path(source)):
+            return [own.read(self, Path(source))]
+
+    def gap_base(self, solution: Solution) -> float:
+        """What a gap is a share of: the objective, less the part that is the same for every plan."""
+        return abs(solution.value - solution.cost_parts.get(FIXED, 0.0))
+
+    def worse_by(self, value: float, other: float) -> float:
+        """By how much one value of the first objective is worse than another; negative if it is better."""
+        return value - other if next(iter(self.objectives.values())) == "min" else other - value
+
+    def gap(self, solution: Solution, reference: float) -> float:
+        """By what fraction a solution falls short of a bound or a rival; 0 if by no more than rounding errors."""
+        short, base = self.worse_by(solution.value, reference), self.gap_base(solution)
+        return 0.0 if short <= NO_GAP * base + 1e-13 * abs(solution.value) else float(short / (base or abs(reference)))
+
+    def replace(self, **changes: object) -> Self:
+        """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""
+        has_same_tables = not changes.keys() & {PARAMETERS, *self.table_types()}
+        tables = {name: changes.pop(name, table) for name, table in self.named_tables().items()}
+        book = read_mapping({PARAMETERS: changes.pop(PARAMETERS, self.parameters), **tables})
+        changed = self.read(book.overridden(changes, "parameter"), self.source)
+        name = self.source_name if has_same_tables else None
+        vars(changed).update(source_name=name, overrides={**self.overrides, **changes})
+        return changed
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.stamp() | super().to_dict()

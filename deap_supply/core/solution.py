@@ -1,0 +1,109 @@
+"""A plan with its audit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from deap_supply.core.door import views
+from deap_supply.core.plan import Plan
+from deap_supply.evolution.scoring import TOLERANCE
+from deap_supply.tables.columns import plain
+from deap_supply.tables.formats.memory import rows_to_columns, to_frames
+from deap_supply.tables.sheet import Columns, to_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIXED = "fixed"  # the name of the cost part that is the same for every plan
+DAYS_A_YEAR = 365
+
+
+class Violation(NamedTuple):
+    """A broken constraint, the part of the plan that breaks it, and by how much."""
+
+    constraint: str
+    where: str
+    amount: float
+
+
+def breaks(excess: float, limit: float) -> bool:
+    """Whether passing `limit` by `excess` counts: the tolerance is 1e-6, relative for limits above 1."""
+    return bool(excess > TOLERANCE * max(1.0, abs(limit)))
+
+
+def count_violations(where: str, count: float) -> Iterator[Violation]:
+    """What is wrong with a decision that must be a whole number of at least 1."""
+    if breaks(1 - count, 1):
+        yield Violation("at least 1", where, float(1 - count))
+    elif breaks(abs(count - round(count)), 1):
+        yield Violation("whole number", where, float(abs(count - round(count))))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan, what it costs and why, and every constraint that it breaks.
+
+    `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables, or
+    further tables. A summary shows `main_tables`, or all if none are named.
+    """
+
+    plan: Any
+    objectives: dict[str, float]
+    violations: tuple[Violation, ...] = ()
+    cost_parts: dict[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
+    details: Mapping[str, Columns] = field(default_factory=dict, repr=False)
+    main_tables: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def value(self) -> float:
+        """The first objective."""
+        return next(iter(self.objectives.values()))
+
+    @property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The plan with its details, the cost parts and the violations, as DataFrames."""
+        return to_frames(self.plan_sheets() | self.audit_sheets())
+
+    def plan_sheets(self) -> dict[str, Columns]:
+        plan: Plan = self.plan
+        sheets = plan.to_sheets()
+        for name, columns in self.details.items():
+            details = {label: [plain(value) for value in values] for label, values in columns.items()}
+            sheets[name] = sheets.get(name, {}) | details
+        return sheets
+
+    def audit_sheets(self) -> dict[str, Columns]:
+        parts = [(name, plain(cost)) for name, cost in self.cost_parts.items()]
+        violations = [tuple(map(plain, violation)) for violation in self.violations]
+        return {
+            "cost_parts": rows_to_columns(("part", "cost"), parts),
+            "violations": rows_to_columns(Violation._fields, violations),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form. A cost that is not finite is null."""
+        sheets = self.plan_sheets()
+        return {
+            "objectives": _plain_values(self.objectives),
+            "feasible": self.feasible,
+            "violations": [_plain_values(violation._asdict()) for violation in self.violations],
+            "cost_parts": _plain_values(self.cost_parts),
+            "figures": _plain_values(self.figures),
+            "plan": self.plan.to_dict(),
+            "details": {name: to_rows(sheets[name]) for name in self.details if name not in self.plan.table_types()},
+        }
+
+    def __str__(self) -> str:
+        return views().text(self)
+
+    def _repr_html_(self) -> str:
+        return views().html(self)
+
+
+def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: plain(value) for name, value in values.items()}

@@ -1,0 +1,1 @@
+"""Selections, variations and repairs that DEAP lacks, and wrappers for those that it has."""

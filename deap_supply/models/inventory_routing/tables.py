@@ -1,0 +1,80 @@
+"""The tables of an inventory-routing problem."""
+
+from functools import cached_property
+from math import inf
+
+from deap_supply.core import problem
+from deap_supply.models.routing.columns import ANY_SIZE, Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
+from deap_supply.models.routing.roads import Roads
+from deap_supply.tables import Key, Number, Table, Whole
+
+
+class Parameters(RouteParameters):
+    vendor_storage = Number("FV: the vendor's room for finished runs", "volume", default=inf, at_most=ANY_SIZE)
+    deliveries_per_year = Number("how often the routes are paid for", default=1.0)
+    max_safety_factor = Number("the largest k", default=4.0, at_most=30)
+    max_shipments = Whole("the largest n", default=500, at_least=1)
+    shortage_floor = Number("the front need not reach below it", default=0.0001)
+
+
+class Products(Table):
+    product = Key("the product's name")
+    production_rate = Number("R: at least the total demand", "units a year", above=0)
+    setup_cost = Number("Av: the cost of a production run", "money")
+    unit_cost = Number("Cv: the cost of making a unit", "money")
+    holding_rate = Number("hv: the vendor's yearly cost of holding, as a share of unit_cost")
+    volume = Number("v: the room that a unit takes, in store and on a vehicle", "volume")
+
+
+class _Buyer(Table):
+    buyer = Key("the buyer's name, or the depot's")
+
+
+class Buyers(_Buyer, Places):
+    storage = Number("F: the room for reserve stock and one delivery", "volume", default=inf, at_most=ANY_SIZE)
+
+
+class _OfBuyer(Table):
+    buyer = Key("the buyer", of="buyers", besides="depot")
+
+
+class Demands(_OfBuyer):
+    product = Key("the product", of="products")
+    demand = Number("D; 0 is as no row: not bought", "units a year")
+    deviation = Number("σ: the standard deviation of one period's demand", "units")
+    order_cost = Number("A: the cost of an order", "money")
+    price = Number("CB: what the buyer pays for a unit", "money")
+    holding_rate = Number("h: the buyer's yearly cost of holding, as a share of price")
+    reserve_stock = Number("S: stock that always takes room", "units", default=0.0)
+    max_lead_time = Number("UL: the lead time that costs nothing extra", "periods", at_least=1)
+    crash_cost = Number("C: the cost, on each order, of a lead time one period shorter", "money")
+
+
+class Service(_OfBuyer, ServiceTimes):
+    pass
+
+
+class _Pair(Table):
+    from_ = Key("where the drive starts", of="buyers", besides="depot")
+    to = Key("where it ends", of="buyers", besides="depot")
+
+
+class Travel(_Pair, TravelTimes):
+    pass
+
+
+class Tables(problem.Problem):
+    """The data alone, which is what the audit reads."""
+
+    parameters: Parameters
+    products: Products
+    buyers: Buyers
+    demands: Demands
+    vehicles: Vehicles
+    service: Service
+    travel: Travel
+
+    @cached_property
+    def roads(self) -> Roads:
+        """Distances, times and windows, with the buyers numbered from 0 and the depot last."""
+        return Roads(self.parameters, self.buyers, self.vehicles, self.service, self.travel)

@@ -1,0 +1,101 @@
+"""The tables of a planning problem."""
+
+from math import inf, nan
+
+from deap_supply.core import problem
+from deap_supply.models.planning.plan import OfDc, OfItem, OfPeriod, OfPlant, OfRetailer
+from deap_supply.tables import Fuzzy, Key, Number, Period, Record, Table, Whole
+
+
+class Parameters(Record):
+    periods = Whole("how many periods the plan covers", at_least=1, at_most=10_000)
+    manufacturer_weight = Number("the weight of the manufacturer's goal; the three sum to 1", default=0.3, at_most=1)
+    dc_weight = Number("the weight of the DCs' goals, split evenly", default=0.3, at_most=1)
+    retailer_weight = Number("the weight of the retailers' goals, split evenly", default=0.4, at_most=1)
+    compensation = Number("γ: how much the least satisfied goal counts", default=0.5, at_most=1)
+    feasibility_degree = Number("β: where triangles are cut; 1 takes their likely values", default=0.5, at_most=1)
+
+
+class Items(Table):
+    item = Key("the item's name")
+    production_cost = Fuzzy("the cost of making a unit", "money", default=0.0)
+    processing_time = Fuzzy("the time to make a unit", "time", default=0.0)
+
+
+class PlantLanes(Table):
+    plant = Key("the plant's name")
+    dc = Key("the distribution centre's name")
+    period = Period("a period in which the lane is open")
+    capacity = Fuzzy("the most that it carries, of all items together", "units", default=inf)
+    shipping_time = Fuzzy("the time to ship a unit", "time", default=0.0)
+
+
+class Demand(OfItem):
+    retailer = Key("the retailer's name")
+    customer = Key("the customer's name")
+    period = Period("the period")
+    quantity = Fuzzy("what the customer orders", "units", default=0.0)
+
+
+class TransferPrices(OfItem, OfPeriod):
+    price = Fuzzy("what a DC pays the manufacturer for a unit", "money")
+
+
+class Storage(OfPeriod):
+    optional = True
+    capacity = Fuzzy("the most in stock at the period's end", "units", default=inf)
+
+
+class PaidStorage(Storage):
+    holding_cost = Fuzzy("the cost of a unit in stock then", "money", default=0.0)
+
+
+class PlantStorage(OfItem, OfPlant, PaidStorage):
+    pass
+
+
+class DcStorage(OfItem, OfDc, PaidStorage):
+    pass
+
+
+class RetailerStorage(OfItem, OfRetailer, Storage):
+    pass
+
+
+class PlantShipping(OfItem, OfPlant, OfDc, OfPeriod):
+    optional = True
+    unit_cost = Fuzzy("the freight on a unit, which the DC pays", "money", default=0.0)
+    due = Fuzzy("the most time for the plant's production of the item and this shipment", "time", default=inf)
+
+
+class DcLanes(OfDc, OfRetailer):
+    period = Period("a period in which the lane is open")
+    capacity = Fuzzy("the most that it carries, of all items together", "units", default=inf)
+
+
+class DcPrices(OfItem, OfDc, OfRetailer, OfPeriod):
+    price = Fuzzy("what the retailer pays the DC for a unit", "money")
+
+
+class Goals(Table):
+    optional = True
+    goal = Key("`manufacturer`, `dc:NAME` or `retailer:NAME`")
+    best = Fuzzy("the value that fully satisfies; if blank, the best of any plan", default=nan, at_least=-inf)
+    worst = Fuzzy("the value that gives no satisfaction; if blank, the worst of any plan", default=nan, at_least=-inf)
+
+
+class Tables(problem.Problem):
+    """The data alone, which is what the audit reads."""
+
+    parameters: Parameters
+    items: Items
+    plant_lanes: PlantLanes
+    demand: Demand
+    transfer_prices: TransferPrices
+    plant_storage: PlantStorage
+    dc_storage: DcStorage
+    retailer_storage: RetailerStorage
+    plant_shipping: PlantShipping
+    dc_lanes: DcLanes
+    dc_prices: DcPrices
+    goals: Goals

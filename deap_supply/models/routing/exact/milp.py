@@ -1,0 +1,34 @@
+"""The exact method: set partitioning where all routes can be listed, and else flows along the legs."""
+
+from time import perf_counter
+
+from deap_supply.core.model import Proof
+from deap_supply.evolution.seeding import seeded
+from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.exact.highs import INFEASIBLE
+from deap_supply.models.routing.exact.leg_flows import by_leg_flows
+from deap_supply.models.routing.exact.partition import Outcome, by_partition
+from deap_supply.models.routing.genome import visits_for
+from deap_supply.models.routing.plan import Plan, Visits
+from deap_supply.models.routing.problem import Problem
+from deap_supply.models.routing.search import reoptimise
+
+_WEAKEST_BOUND = 0.75  # of the plan's cost; a weaker one says nothing
+
+
+def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
+    """The better of HiGHS's plan and `known`, and a cost that no plan goes below, if one is worth showing."""
+    network, deadline = problem.network, perf_counter() + seconds
+    try:
+        outcome = by_partition(network, deadline) or by_leg_flows(network, deadline)
+    except KeyboardInterrupt:
+        outcome = Outcome([], 0.0, INTERRUPTED)
+    routes, bound, stopped_by = outcome or Outcome([], 0.0, "too large for the MILP")
+    if not (routes or known):
+        with seeded(0):
+            routes = reoptimise.annealed(network, reoptimise.completed(network, []), effort=0.2)
+        stopped_by += "" if stopped_by == INFEASIBLE else "; the routes are from a short local search"
+    found = Plan.assemble(visits=visits_for(problem.roads, routes, Visits)) if routes else None
+    best = problem.best_of([found, known])
+    is_useful = stopped_by != INFEASIBLE and bound >= _WEAKEST_BOUND * best.value
+    return Proof(best.plan, (min(bound, best.value) if best.feasible else bound) if is_useful else None, stopped_by)

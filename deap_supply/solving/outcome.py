@@ -1,0 +1,64 @@
+"""The facts of one run. `Result` adds what can be done with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from deap import tools
+
+from deap_supply.core import Problem, Solution
+from deap_supply.evolution import Settings
+from deap_supply.solving.front import Front
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """The audited answer of one run.
+
+    solutions: the best plan alone, or with several objectives the Pareto front, in order of the first.
+    seconds: of search alone; loading, compiling and the bound come on top.
+    bound: a value of the objective that no plan can beat, if one was proved.
+    better: a better plan that the work on the bound came across, if it did.
+    proved_infeasible: whether the work on the bound proved that no plan is feasible.
+    edits: the toolbox's operators that the user changed.
+    own_objective: whether the objective and the constraints are the user's and not only the model's.
+    limits: those by which `best` was chosen from a front; see `within`.
+    options: the limits and rates that `solve` was given.
+    """
+
+    problem: Problem
+    method: str
+    seed: int
+    solutions: list[Solution]
+    seconds: float
+    stopped_by: str
+    evaluations: int = 0
+    logbook: tools.Logbook = field(default_factory=tools.Logbook)
+    settings: Settings | None = None
+    bound: float | None = None
+    better: Solution | None = None
+    edits: tuple[str, ...] = ()
+    own_objective: bool = False
+    proved_infeasible: bool = False
+    limits: Mapping[str, float] = field(default_factory=dict)
+    options: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def best(self) -> Solution:
+        """The best plan. On a front it is the knee, unless `within` has chosen another."""
+        return self.solutions[self.front.chosen if self.front else 0]
+
+    @cached_property
+    def front(self) -> Front | None:
+        """With several objectives: the points, their `measures()`, and which is chosen."""
+        return Front(self.problem, self.solutions, self.limits) if len(self.problem.objectives) > 1 else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far at most the plan lies from the optimum, as a fraction. None without a bound or a feasible plan."""
+        return self.problem.gap(self.best, self.bound) if self.bound is not None and self.best.feasible else None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the best plan meets the bound."""
+        return self.gap == 0

@@ -1,0 +1,124 @@
+"""What a saved result holds, as JSON and as sheets, and reading that back."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from deap_supply.core import Problem
+from deap_supply.core.plan import FRONT
+from deap_supply.errors import InputError
+from deap_supply.solving.outcome import Outcome
+from deap_supply.tables.columns import is_blank, plain
+from deap_supply.tables.formats.book import PARAMETERS
+from deap_supply.tables.formats.files import JSON, format_of, read_book, reading
+from deap_supply.tables.formats.json_file import read_json
+from deap_supply.tables.formats.memory import name_value_columns
+from deap_supply.tables.sheet import Columns, Grid, filled
+from deap_supply.version import __version__
+
+SUMMARY, RUN, LOGBOOK = "summary", "run", "logbook"
+
+
+def sheet_names(problem: Problem) -> list[str]:
+    """All that a result of this problem may have."""
+    plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
+    fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)] if len(problem.objectives) > 1 else []
+    return [SUMMARY, *plan_tables, "cost_parts", "violations", *fronts, RUN, LOGBOOK]
+
+
+def document(result: Outcome) -> dict[str, Any]:
+    solutions = [solution.to_dict() for solution in result.solutions]
+    return _headline(result) | _run(result) | {"solutions": solutions, LOGBOOK: _logbook(result)}
+
+
+def sheets(result: Outcome) -> dict[str, Columns]:
+    best = result.best
+    summary = best.objectives | {"feasible": best.feasible} | _headline(result) | best.figures
+    # Each value is JSON, so that a workbook keeps all that a .json file does.
+    run = {name: json.dumps(value, ensure_ascii=False) for name, value in _run(result).items()}
+    tables = {SUMMARY: name_value_columns({name: plain(value) for name, value in summary.items()})}
+    tables |= best.plan_sheets() | {PARAMETERS: best.plan.stamped_sheets()[PARAMETERS]} | best.audit_sheets()
+    tables |= result.front.sheets() if result.front else {}
+    return tables | {RUN: name_value_columns(run), LOGBOOK: _logbook(result)}
+
+
+def read_facts(path: Path) -> dict[str, Any]:
+    """A saved result's JSON keys. From a workbook or a folder, `solutions` have no plans, and few have their audit."""
+    if format_of(path) == JSON:
+        with reading(path):
+            facts = read_json(path)
+        if "solutions" not in facts:
+            raise InputError(f"{path}: this is not a saved result; it has no 'solutions'")
+        return facts
+    grids = {name: grid for name, grid in read_book(path).sheets.items() if isinstance(grid, Grid)}
+    if SUMMARY not in grids:
+        raise InputError(f"{path}: this is not a saved result; it has no table {SUMMARY!r}")
+    named = [_columns(grids.get(name)) for name in (SUMMARY, RUN)]
+    facts = {
+        name: cell for each in named for name, cell in zip(each.get("name", ()), each.get("value", ()), strict=False)
+    }
+    parts, broken, logbook, front = (_columns(grids.get(name)) for name in ("cost_parts", "violations", LOGBOOK, FRONT))
+    audit = {
+        "cost_parts": dict(zip(parts.get("part", ()), parts.get("cost", ()), strict=True)),
+        "violations": [dict(zip(broken, row, strict=True)) for row in zip(*broken.values(), strict=True)],
+    }
+    rows = [dict(zip(front, row, strict=True)) for row in zip(*front.values(), strict=True)] or [facts]
+    solutions = [{"objectives": row} | (audit if at == facts.get("chosen", 0) else {}) for at, row in enumerate(rows)]
+    return facts | {"solutions": solutions, LOGBOOK: logbook}
+
+
+def _headline(result: Outcome) -> dict[str, Any]:
+    front = result.front
+    return result.problem.stamp() | {
+        "method": result.method,
+        "seed": result.seed,
+        "evaluations": result.evaluations,
+        "seconds": round(result.seconds, 4),
+        "stopped_by": result.stopped_by,
+        "bound": plain(result.bound),
+        "gap": result.gap,
+        "optimal": result.optimal,
+        **({"choice": front.choice} | front.measures()._asdict() if front else {}),
+        "release": __version__,
+    }
+
+
+def _run(result: Outcome) -> dict[str, Any]:
+    problem = result.problem
+    return {
+        **({"chosen": result.front.chosen, "limits": dict(result.limits)} if result.front else {}),
+        "source": problem.source_name,
+        "overrides": _plain_values(problem.overrides),
+        "parameters": problem.parameters.to_dict(),
+        "options": _plain_values(result.options),
+        "settings": _plain_values(asdict(result.settings)) if result.settings else None,
+        "edits": list(result.edits),
+        "own_objective": result.own_objective,
+        "proved_infeasible": result.proved_infeasible,
+        "problem_fingerprint": problem.fingerprint(),
+        "plan_fingerprint": result.best.plan.fingerprint(),
+    }
+
+
+def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: plain(value) for name, value in values.items()}
+
+
+def _logbook(result: Outcome) -> Columns:
+    names = result.logbook.header or ["gen"]
+    return {name: [plain(entry.get(name)) for entry in result.logbook] for name in names}
+
+
+def _columns(grid: Grid | None) -> Columns:
+    """A user's titles and remarks have one cell each."""
+    header, *rows = [row for row in (grid.rows if grid else ()) if len(filled(row)) > 1] or [()]
+    return {str(name): [_parsed(row[at]) if at < len(row) else None for row in rows] for at, name in enumerate(header)}
+
+
+def _parsed(cell: object) -> Any:
+    try:
+        return None if is_blank(cell) else json.loads(cell) if isinstance(cell, str) else cell
+    except (ValueError, RecursionError):
+        return cell

@@ -1,0 +1,193 @@
+"""Running a method on a problem, auditing its answer, and bounding it."""
+
+import secrets
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+from deap import base
+
+from deap_supply.core import Plan, Problem, Solution, Violation, registry
+from deap_supply.core.door import views
+from deap_supply.core.model import MILP, Provenance, operators_of
+from deap_supply.errors import InputError, InputWarning, shown
+from deap_supply.evolution import Individual, Score, Settings, evolve
+from deap_supply.evolution.checkpoint import Checkpoint
+from deap_supply.evolution.scoring import described
+from deap_supply.evolution.seeding import seeded
+from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.solving.bounding import MILP_SECONDS, bounded, programmed
+from deap_supply.solving.result import Result
+from deap_supply.solving.starts import Start, check_genes, fingerprint_of, read_starts
+from deap_supply.tables.formats.files import check_writable
+
+_PART_OF_A_RUN = ("population", "crossover_rate", "mutation_rate", "climb")  # its limits may change when it goes on
+
+
+def solve(
+    problem: Problem,
+    method: str | None = None,
+    *,
+    toolbox: base.Toolbox | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    bound: bool = True,
+    progress: bool | None = None,
+    start: Start | Sequence[Start] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Result:
+    """Search for the best plan, audit it, and bound how far from the optimum it can be.
+
+    method: "tuned" (the default), "paper", "milp", or another that the model has.
+    toolbox: one to run in place of the method's own, edited as you like.
+    seed: fixes the run. Without one, a new one is drawn; `result.seed` has it.
+    time_limit, generations, evaluations, stall: the run ends at the first of those given, or else at the method's own.
+    target: also end once a feasible plan is this good.
+    population, crossover_rate, mutation_rate: override `toolbox.settings`.
+    bound: whether to spend up to 5 s more on a bound. There is none when `evaluate` was changed.
+    progress: whether to show a bar; by default, only in a terminal or a notebook.
+    start: a plan, result, file or individual to start from, or a list of them. The answer is never worse.
+    checkpoint: a file in which the run is saved as it goes. If it is there, the run goes on from it.
+
+    Ctrl-C returns the best plan so far.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"solve needs a problem, as deap_supply.load(...) gives, not {shown(problem)}")
+    if seed is not None and not isinstance(seed, Integral):
+        raise InputError(f"seed: {shown(seed)} is not a whole number")
+    saved = _checkpoint(Path(checkpoint), problem, method) if checkpoint else None
+    seed = saved.seed if saved and seed is None else seed
+    seed = secrets.randbelow(1_000_000) if seed is None else int(seed)
+    model = registry.find(problem.model)
+    starts = read_starts(problem, start)
+    choices = {
+        "generations": generations,
+        "evaluations": evaluations,
+        "stall": stall,
+        "target": target,
+        "population": population,
+        "crossover_rate": crossover_rate,
+        "mutation_rate": mutation_rate,
+    }
+    options = {name: value for name, value in (choices | {"time_limit": time_limit}).items() if value is not None}
+    options |= ({} if bound else {"bound": False}) | ({"start": True} if starts else {})
+    problem.prepare()
+    if method == MILP and model.milp and toolbox is None:
+        if unused := [name for name, value in choices.items() if value is not None]:
+            warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
+        seconds = Settings(time_limit=time_limit).time_limit or MILP_SECONDS
+        return replace(programmed(model, problem, seed, seconds, starts), options=options)
+
+    if toolbox is None:
+        toolbox = model.toolbox(problem, method)
+    provenance = _provenance(problem, method, toolbox)
+    settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
+    result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
+    if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
+        return bounded(model, result)
+    return result
+
+
+def _checkpoint(path: Path, problem: Problem, method: str | None) -> Checkpoint:
+    if method == MILP:
+        raise InputError(f"{path}: the method {MILP!r} cannot go on from a checkpoint")
+    if path.is_dir():
+        raise InputError(f"{path}: a checkpoint is a file, but this is a folder")
+    check_writable(path, [problem.source] if problem.source else [])
+    return Checkpoint(path)
+
+
+def _provenance(problem: Problem, method: str | None, toolbox: base.Toolbox) -> Provenance | None:
+    provenance: Provenance | None = getattr(toolbox, "provenance", None)
+    if provenance and provenance.problem != problem:
+        raise InputError("the toolbox was made for another problem; make a new one from this problem")
+    if provenance and method not in (None, provenance.method):
+        raise InputError(f"the method is {method!r}, but the toolbox was made for {provenance.method!r}")
+    return provenance
+
+
+def _set_up(toolbox: base.Toolbox, provenance: Provenance | None) -> dict[str, object]:
+    """What the user chose in a toolbox. Our own operators are left out, so that a later release can go on."""
+    operators = operators_of(toolbox)
+    edits = provenance.edits(toolbox) if provenance else sorted(operators)
+    options = provenance.options if provenance else {}
+    words = {name: described(value) if callable(value) else str(value) for name, value in options.items()}
+    chosen = {f"operator {name}": described(operators[name]) for name in edits if name in operators}
+    return {"edits": edits, "options": words, **chosen}
+
+
+def _evolved(
+    problem: Problem,
+    toolbox: base.Toolbox,
+    provenance: Provenance | None,
+    settings: Settings,
+    seed: int,
+    starts: list[Plan | Individual],
+    progress: bool | None,
+    checkpoint: Checkpoint | None,
+) -> Result:
+    edits = provenance.edits(toolbox) if provenance else ()
+    own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
+    method = provenance.method if provenance else "custom"
+    if checkpoint:
+        what: dict[str, object] = {
+            "model": problem.model,
+            "problem": problem.fingerprint(),
+            "method": method,
+            "seed": seed,
+        }
+        what |= {name: getattr(settings, name) for name in _PART_OF_A_RUN}
+        checkpoint.belongs_to(what | _set_up(toolbox, provenance), list(map(fingerprint_of, starts)))
+    if provenance and "individual" not in edits:
+        check_genes(toolbox, starts)
+    with seeded(seed), views().progress_bar(settings, progress) as watch:
+        starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
+        run = evolve(
+            toolbox,
+            settings,
+            starters,
+            verify_improve=own_objective or "improve" in edits,
+            watch=watch,
+            checkpoint=checkpoint,
+        )
+        solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
+        if own_objective:
+            solutions = [_as_evaluated(problem, *pair) for pair in zip(solutions, run.hall, strict=True)]
+    return Result(
+        problem=problem,
+        method=method,
+        seed=seed,
+        solutions=solutions,
+        seconds=run.seconds,
+        stopped_by=run.stopped_by,
+        evaluations=run.evaluations,
+        logbook=run.logbook,
+        settings=settings,
+        edits=edits,
+        own_objective=own_objective,
+    )
+
+
+def _as_evaluated(problem: Problem, audited: Solution, individual: Individual) -> Solution:
+    """The model's audit, with the objective, the constraints and the extra costs of the user's `evaluate`."""
+    score = Score.of(individual.fitness.values, like=individual.fitness.values)
+    seen = {violation.constraint for violation in audited.violations}
+    broken = [Violation(name, "plan", amount) for name, amount in score.violations if name not in seen]
+    parts = dict(audited.cost_parts)
+    for name, cost in score.extra_costs:
+        parts[name] = parts.get(name, 0.0) + cost
+    unexplained = problem.worse_by(score[0], audited.value) - sum(cost for _, cost in score.extra_costs)
+    if parts and abs(unexplained) > 1e-9 * abs(audited.value):
+        parts["changed_evaluate"] = unexplained
+    objectives = dict(zip(audited.objectives, map(float, score), strict=False))
+    return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)

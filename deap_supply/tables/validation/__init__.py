@@ -1,0 +1,1 @@
+"""From a book's cells to declared tables, with every fault told by its place."""

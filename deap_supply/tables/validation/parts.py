@@ -1,0 +1,80 @@
+"""Which of a book's sheets make up each table, and joining them: "outbound fixed cost" adds a column to `outbound`."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from deap_supply.errors import listed
+from deap_supply.tables.columns import is_blank, plain
+from deap_supply.tables.formats.book import Book
+from deap_supply.tables.labels import declared, is_exact
+from deap_supply.tables.sheet import Sheet
+from deap_supply.tables.table import Table
+
+
+class Part(NamedTuple):
+    """A table, and the column that a sheet's name adds to it, if any."""
+
+    table: str
+    column: str | None = None
+
+
+def parts_in(book: Book, kinds: Mapping[str, type[Table]]) -> dict[Part, list[str]]:
+    """For each part that the book has, the sheets that may be it. One that is named exactly so has no rival."""
+    parts = {f"{name}_{column}": Part(name, column) for name, kind in kinds.items() for column in kind.added_columns()}
+    parts |= {name: Part(name) for name in kinds}
+    rivals: dict[str, list[str]] = {}
+    for label in book.sheets:
+        if name := declared(label, parts) or declared(label.lstrip("0123456789._"), parts):
+            rivals.setdefault(name, []).append(label)
+    return {parts[name]: [each for each in labels if is_exact(each, name)] or labels for name, labels in rivals.items()}
+
+
+def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
+    """One sheet with all their columns. With `has_own`, the first is the table's own, and says which rows there are."""
+    whole, *others = sheets
+    keys = kind.key_columns()
+    for other in others:
+        shared = [key for key in keys if key in other.columns]
+        added = [name for name in other.columns if name not in keys]
+        if faults := list(_clashes(whole, other, shared, added)):
+            return replace(whole, faults=faults)
+        row_of = {names: row for row, names in enumerate(_key_rows(other, shared))}
+        lacking = sorted(map(row_of.__getitem__, row_of.keys() - set(_key_rows(whole, shared))))
+        if lacking and not has_own and len(shared) == len(keys.keys() & whole.columns.keys()):
+            whole = _with_rows(whole, other.taken(lacking), shared)
+        elif lacking := [row for row in lacking if any(_says_something(other.columns[name][row]) for name in added)]:
+            rows = listed([" ".join(str(other.columns[key][row]) for key in shared) for row in lacking])
+            note = f"{other.origin.place}: the values for {rows} are not used, as {whole.origin.place} has no such row"
+            whole = replace(whole, notes=[*whole.notes, note])
+        if kind.is_square():  # a missing direction takes the opposite one's
+            row_of = {names[::-1]: row for names, row in row_of.items()} | row_of
+        more = other.taken([row_of.get(names, -1) for names in _key_rows(whole, shared)])
+        origin = replace(whole.origin, elsewhere={**whole.origin.elsewhere, **dict.fromkeys(added, more.origin)})
+        columns = whole.columns | {name: more.columns[name] for name in added}
+        whole = replace(whole, origin=origin, columns=columns, units={**whole.units, **other.units})
+    return whole
+
+
+def _clashes(whole: Sheet, other: Sheet, shared: Collection[str], added: Collection[str]) -> Iterator[str]:
+    for name in added:
+        if not all(map(is_blank, whole.columns.get(name, ()))):
+            yield f"{other.origin.place}: the column {name!r} is also given in {whole.origin.place}; keep one"
+    for key in shared:
+        if key not in whole.columns:
+            yield f"{other.origin.place}: it has the key {key!r}, which {whole.origin.place} needs too"
+
+
+def _key_rows(sheet: Sheet, keys: Sequence[str]) -> Iterator[tuple[object, ...]]:
+    return zip(*(sheet.columns[key] for key in keys), strict=True) if keys else iter([()] * len(sheet))
+
+
+def _with_rows(whole: Sheet, more: Sheet, keys: Collection[str]) -> Sheet:
+    longer = whole.taken([*range(len(whole)), *[-1] * len(more)])
+    columns = longer.columns | {key: whole.columns[key] + more.columns[key] for key in keys}
+    origin = replace(longer.origin, row_numbers=[*whole.origin.row_numbers, *more.origin.row_numbers], positions={})
+    return replace(longer, origin=origin, columns=columns)
+
+
+def _says_something(cell: object) -> bool:
+    return not is_blank(cell) and bool(str(plain(cell)).strip("0., "))

@@ -1,0 +1,278 @@
+"""Turning cells into declared tables, with every fault told by its place."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import product
+from math import prod
+from typing import Any
+
+from deap_supply.errors import InputError, nearest, unknown
+from deap_supply.tables.columns import CellError, Moment, Name, Numeric, Period
+from deap_supply.tables.formats.book import GUIDE, PARAMETERS, Book
+from deap_supply.tables.formats.limits import check_cells
+from deap_supply.tables.labels import power_of, unit_in
+from deap_supply.tables.layouts.lists import by_columns
+from deap_supply.tables.layouts.matrix import as_matrix
+from deap_supply.tables.sheet import Columns, Grid, Origin, Sheet
+from deap_supply.tables.table import Record, Table
+from deap_supply.tables.triangles import out_of_order, unfolded
+from deap_supply.tables.validation.amounts import Amounts, value_of
+from deap_supply.tables.validation.doubts import doubtful_rows
+from deap_supply.tables.validation.findings import Findings
+from deap_supply.tables.validation.names import Names
+from deap_supply.tables.validation.parameters import declared_entries, read_record
+from deap_supply.tables.validation.parts import Part, joined, parts_in
+
+_MOST_FAULTS = 1000  # of one kind in one column
+_MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
+
+
+class Validator:
+    """Reads a book: first all names, which may tell how a later table is laid out, and then all numbers.
+
+    `about` has the tables and parameters that the book's names may refer to, as a plan's do to its problem's.
+    """
+
+    def __init__(self, book: Book, record: type[Record], about: Mapping[str, Table | Record]) -> None:
+        self.book, self._record, self._about = book, record, about
+        self.findings = Findings(notes=list(book.notes))
+        self._amounts, self._cells = Amounts(), 0
+        self._lists: dict[str, dict[str, Iterable[Any]]] = {
+            name: {key: getattr(table, key) for key in table.key_columns()}
+            for name, table in about.items()
+            if isinstance(table, Table)
+        }
+        self._entries = declared_entries(book, record, self.findings)
+        for name, entry in self._entries.items():
+            self._amounts.note(PARAMETERS, name, record.columns[name], [entry.cell], entry.delimiter)
+        self._parameters = about.get(PARAMETERS) or read_record(self._entries, record, self._amounts, [])
+
+    def read(self, kinds: Mapping[str, type[Table]]) -> dict[str, Table | Record | None]:
+        """The parameters and the tables. If the `findings` have faults, they are not whole."""
+        parts = parts_in(self.book, kinds)
+        strangers = sorted(self.book.sheets.keys() - {GUIDE, *(label for labels in parts.values() for label in labels)})
+        sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
+        record = read_record(self._entries, self._record, self._amounts, self.findings.faults)
+        values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
+        self._doubt(kinds, {name: sheet for name, sheet in sheets.items() if sheet is not None})
+        absent = [name for name in kinds if Part(name) not in parts]
+        renamed = [name for name in strangers if name.startswith(tuple(absent)) and self._about]
+        self.findings.notes += [
+            f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in renamed
+        ]
+        self.findings.not_used(self.book.source, "table", strangers, absent, kinds)
+        if self.findings.faults:
+            return {}
+        tables = {name: self._table(kind, sheets[name], values.get(name)) for name, kind in kinds.items()}
+        return {PARAMETERS: record, **tables}
+
+    def _doubt(self, kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet]) -> None:
+        self.findings.unused += doubtful_rows(
+            kinds, sheets, {entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)}
+        )
+        if len(currencies := self._amounts.currencies) > 1:
+            self.findings.notes.append(
+                f"{self.book.source}: amounts are in {' and '.join(sorted(currencies))}; none is converted"
+            )
+        units = [
+            (f"{sheet.origin.place}, column {name}", unit)
+            for sheet in sheets.values()
+            for name, unit in sheet.units.items()
+        ]
+        for place, unit in [*units, *((entry.place, entry.unit) for entry in self._entries.values())]:
+            if (power := power_of(unit)) > 0:
+                self.findings.notes.append(
+                    f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}"
+                )
+
+    def _with_names(
+        self, name: str, kind: type[Table], parts: Mapping[Part, list[str]], strangers: Collection[str]
+    ) -> Sheet | None:
+        """The table's cells, with its names read and checked. None if it is absent, empty or unreadable."""
+        own = {part.column: labels for part, labels in parts.items() if part.table == name}
+        if not own and not kind.optional:
+            self.findings.missing(
+                self.book.source, "table", name, nearest(name, strangers), f"needs {', '.join(kind.declared_columns())}"
+            )
+        found = [self._part(kind, column, own[column]) for column in sorted(own, key=bool)]
+        if any(sheet is None for sheet in found):
+            return None
+        if not (sheets := [sheet for sheet in found if sheet]):
+            if own and not kind.optional:
+                self.findings.faults.append(f"{found[0].origin.place}: the table has no rows")  # type: ignore[union-attr]
+            return None
+        needs_row = not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
+        sheet = joined(kind, sheets, has_own=None in own and needs_row)
+        sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
+        self.findings.faults += sheet.faults
+        self.findings.notes += sheet.notes
+        self._check_header(kind, sheet)
+        keys = {key: sheet.columns.get(key) or self._names(key, column) for key, column in kind.key_columns().items()}
+        if None not in keys.values():
+            self._lists[name] = {key: names or () for key, names in keys.items()}
+        for column, cells in sheet.columns.items():
+            self._amounts.note(name, column, kind.columns[column], cells, sheet.delimiter)
+        return None if sheet.faults else sheet
+
+    def _part(self, kind: type[Table], column: str | None, labels: list[str]) -> Sheet | None:
+        source = self.book.sheets[labels[0]]
+        faults = list(source.faults)
+        if labels[1:]:
+            faults.append(f"{self.book.source}: the tables {labels[0]!r} and {labels[1]!r} mean the same; rename one")
+        if not faults and isinstance(source, Grid):
+            self.findings.notes += source.notes
+            source = self._laid_out(kind, column, source, labels[0])
+            faults += source.faults
+        self.findings.faults += faults
+        if faults or isinstance(source, Grid):
+            return None
+        self.findings.notes += source.notes
+        texts = [name for name in source.columns if not isinstance(kind.columns[name], Numeric)]
+        sheet = replace(source, columns=source.columns | {name: self._texts(kind, source, name) for name in texts})
+        self._check_unique(kind, sheet)
+        return sheet
+
+    def _laid_out(self, kind: type[Table], column: str | None, grid: Grid, label: str) -> Sheet:
+        if not grid.rows:
+            return Sheet(Origin(grid.place, ()), {})
+        known = {name: self._names(name, key) for name, key in kind.key_columns().items()}
+        value = column or next(iter(kind.value_columns()), None)
+        if value and (matrix := as_matrix(grid, kind, value, known)) is not None:
+            return replace(matrix, units={value: f"{unit_in(label)} {matrix.units.get(value, '')}".strip()})
+        return by_columns(grid, kind.columns)
+
+    def _texts(self, kind: type[Table], sheet: Sheet, name: str) -> list[Any]:
+        """A column that is not numeric, with each name spelt as the table that lists it does."""
+        column = kind.columns[name]
+        values = self._column(sheet, name, partial(value_of, column), ())
+        if not isinstance(column, Name | Period) or (known := self._names(name, column)) is None:
+            return values
+        spelt = {value: known.find(value) for value in dict.fromkeys(values) if value is not None}
+        strangers: dict[Any, list[int]] = {value: [] for value, found in spelt.items() if found is None}
+        for row, value in enumerate(values if strangers else ()):
+            strangers.get(value, []).append(row)
+        for count, (value, rows) in zip(range(_MOST_FAULTS), strangers.items(), strict=False):
+            if isinstance(column, Period):
+                fault = f"{value} is past the last period, {max(known)}"
+            else:
+                there = list(self._lists[str(column.of)])
+                fault = unknown(name if name in there else there[0], value, known if count < _MOST_SUGGESTIONS else ())
+            more = len({sheet.origin.cell(row, name) for row in rows[:_MOST_FAULTS]}) > 1
+            self.findings.faults.append(
+                f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more
+            )
+        return [spelt.get(value) for value in values]
+
+    def _names(self, name: str, column: Name | Period) -> Names | None:
+        """The names that a column may have; None if they are new, or their own table could not be read."""
+        if isinstance(column, Period):
+            last = getattr(self._parameters, "periods", None)
+            return Names(column, range(1, last + 1)) if last else None
+        if (listed := self._lists.get(column.of or "")) is None:
+            return None
+        names = [each for each in listed.get(name, next(iter(listed.values()))) if each is not None]
+        besides = [getattr(self._parameters, column.besides)] if column.besides else []
+        return Names(column, [*names, *besides])
+
+    def _column(self, sheet: Sheet, name: str, read: Callable[[object], Any], keys: Sequence[str]) -> list[Any]:
+        values, seen, faults = [], dict[str, Any](), dict[str, None]()
+        for row, cell in enumerate(sheet.columns[name]):
+            try:
+                if type(cell) is not str:
+                    values.append(read(cell))
+                else:
+                    values.append(seen[cell] if cell in seen else seen.setdefault(cell, read(cell)))
+            except CellError as error:
+                values.append(None)
+                if len(faults) < _MOST_FAULTS:
+                    names = [sheet.columns[key][row] for key in keys if sheet.columns[key][row] is not None]
+                    faults[f"{sheet.origin.cell(row, name, names)}: {error}"] = None
+        self.findings.faults += faults
+        return values
+
+    def _check_unique(self, kind: type[Table], sheet: Sheet) -> None:
+        keys = [key for key in kind.key_columns() if key in sheet.columns]
+        if not kind.key_columns() or any(self._is_missing(kind, sheet, key) for key in kind.key_columns()):
+            return
+        first_row, faults = dict[tuple[Any, ...], int](), list[str]()
+        for row, names in enumerate(
+            zip(*(sheet.columns[key] for key in keys), strict=True) if keys else [()] * len(sheet)
+        ):
+            if first_row.setdefault(names, row) != row and None not in names and len(faults) < _MOST_FAULTS:
+                what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
+                what = what or f"every {' and '.join(kind.key_columns())}"
+                earlier = sheet.origin.row_numbers[first_row[names]]
+                faults.append(f"{sheet.origin.row(row)}: duplicate of row {earlier}; both are for {what}")
+        self.findings.faults += faults
+
+    def _is_missing(self, kind: type[Table], sheet: Sheet, name: str) -> bool:
+        column = kind.columns[name]
+        can_be_all = name in kind.key_columns() and (isinstance(column, Period) or getattr(column, "of", None))
+        # A misspelt key column must not pass for one that was left out to mean "all".
+        return (
+            name not in sheet.columns
+            and column.default is None
+            and not (can_be_all and not self._stand_in(kind, sheet, name))
+        )
+
+    def _stand_in(self, kind: type[Table], sheet: Sheet, name: str) -> str | None:
+        """The unknown header that is likely to mean a column: by its spelling, or by the names beneath it."""
+        key = kind.key_columns().get(name)
+        known = self._names(name, key) if isinstance(key, Name) and sheet.strangers else None
+        by_names = (label for label, cells in sheet.strangers.items() if known and all(cell in known for cell in cells))
+        return nearest(name, sheet.strangers) or next(by_names, None)
+
+    def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
+        for name, column in kind.columns.items():
+            if self._is_missing(kind, sheet, name):
+                self.findings.missing(
+                    sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), f"is {column.meaning}"
+                )
+        absent = [name for name in kind.declared_columns() if name not in sheet.columns]
+        self.findings.not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
+        if sheet.strangers and (keys := [name for name in absent if name in kind.key_columns()]):
+            self.findings.unused[-1] += (
+                f". Without a column of that name, each row counts for every {' and '.join(keys)}"
+            )
+
+    def _numbers(self, name: str, kind: type[Table], sheet: Sheet) -> Columns:
+        values, keys = Columns(), [key for key in kind.key_columns() if key in sheet.columns]
+        for label, column in kind.columns.items():
+            if label not in sheet.columns:
+                values |= {} if label in kind.key_columns() else {label: [column.default] * len(sheet)}
+            elif not isinstance(column, Numeric):
+                values[label] = sheet.columns[label]
+            else:
+                try:
+                    about = sheet.columns[label], sheet.delimiter, sheet.units.get(label, "")
+                    values[label] = self._column(sheet, label, self._amounts.reader(name, label, column, *about), keys)
+                except CellError as error:
+                    self.findings.faults.append(f"{sheet.origin.place}, column {label}: {error}")
+                    values[label] = [None] * len(sheet)
+        for label in kind.fuzzy_columns():
+            self.findings.faults += out_of_order(sheet.origin, label, values)
+        return values
+
+    def _table(self, kind: type[Table], sheet: Sheet | None, values: Columns | None) -> Table:
+        """With each row applied to every value of the key columns that were left out."""
+        if sheet is None or values is None:
+            return kind(**dict.fromkeys(kind.columns, ()))
+        absent = {name: self._all(name, key) for name, key in kind.key_columns().items() if name not in values}
+        times, origin = prod(map(len, absent.values())), sheet.origin
+        self._cells += times * len(sheet) * len(kind.declared_columns())
+        cause = f"with a row for every {' and '.join(absent)}, the problem has" if absent else "the problem has"
+        check_cells(origin.place, self._cells, cause)
+        if absent:
+            rows = [row for row in range(len(sheet)) for _ in range(times)]
+            origin, values = origin.taken(rows), {name: [cells[row] for row in rows] for name, cells in values.items()}
+            for index, name in enumerate(absent):
+                values[name] = [names[index] for names in product(*absent.values())] * len(sheet)
+        has_clock = self._amounts.has_clock and any(isinstance(column, Moment) for column in kind.columns.values())
+        return kind(origin, has_clock, **values)
+
+    def _all(self, name: str, key: Name | Period) -> list[Any]:
+        if (names := self._names(name, key)) is None:
+            raise InputError(f"{self.book.source}: the column {name!r} is left out, but no table lists its names")
+        besides = getattr(self._parameters, key.besides) if isinstance(key, Name) and key.besides else None
+        return [each for each in names if each != besides]

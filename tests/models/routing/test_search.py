@@ -1,0 +1,217 @@
+"""The moves against a full re-evaluation, and the methods against brute force."""
+
+import random
+from math import inf
+
+import numpy as np
+import pytest
+from deap import tools
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import deap_supply
+from deap_supply import InputError
+from deap_supply.core import registry
+from deap_supply.models import routing
+from deap_supply.models.routing import genome, operators
+from deap_supply.models.routing.exact.leg_flows import by_leg_flows
+from deap_supply.models.routing.genome import Route
+from deap_supply.models.routing.plan import Visits
+from deap_supply.models.routing.search import moves, ruin_recreate, tours
+from tests.models.routing.tiny import drive, optimum, tiny_tables
+
+PRICES = 11.0, 7.0, 3.0  # of overload, warp and overtime
+
+
+def loaded(tables):
+    try:
+        return routing.Problem(**tables)
+    except InputError:
+        return None
+
+
+class Bench:
+    """Random routes in the kernels' form, with the last stop left out of them."""
+
+    def __init__(self, tables, rng):
+        self.tables, self.problem = tables, loaded(tables)
+        assume(self.problem)
+        self.network, self.spare = self.problem.network, self.problem.roads.depot - 1
+        order, cut = rng.sample(range(self.spare), self.spare), rng.randint(1, self.spare - 1)
+        listing = np.array([-1 - rng.randrange(2), *order[:cut], -1 - rng.randrange(2), *order[cut:]])
+        self.tours = tours.new_tours(self.network, np.array([3, 3]))
+        self.tours.prices[0] = PRICES
+        tours.read_routes(self.network, self.tours, listing)
+        tours.conclude(self.tours, True)
+        self.args, self.before, self.price_before = (self.network, self.tours), self.routes(), self.price()
+
+    def routes(self):
+        listing, routes = np.empty(30, np.int64), []
+        for gene in listing[: tours.write_routes(self.tours, listing)].tolist():
+            routes.append(Route(-1 - gene, [])) if gene < 0 else routes[-1].stops.append(gene)
+        return routes
+
+    def price(self):
+        vehicles, names = self.problem.vehicles.vehicle, self.problem.roads.names
+        totals = [drive(self.tables, vehicles[kind], [names[stop] for stop in stops]) for kind, stops in self.routes()]
+        return sum(np.dot(total, (1, *PRICES)) for total in totals)
+
+    def nodes(self, route):
+        return [int(self.tours.routes[route]["head"]), *self.before[route].stops]
+
+    def confirm(self, *predicted):
+        """The running totals and any prediction give the true change, and undoing it leaves no trace."""
+        for change in (tours.change_in_price(*self.args), *predicted):
+            assert change == pytest.approx(self.price() - self.price_before, abs=1e-4)
+        used = np.bincount([kind for kind, _ in self.routes()], minlength=2)
+        assert (self.tours.free + used).tolist() == [3, 3]
+        tours.conclude(self.tours, False)
+        assert self.routes() == self.before
+
+
+with_routes = given(tiny_tables(sizes=(3, 8)), st.randoms(use_true_random=True))
+
+
+@with_routes
+def test_every_insertion_is_priced_right(tables, rng):
+    bench = Bench(tables, rng)
+    for route in (0, 1):
+        unit_cost = bench.problem.vehicles.unit_cost[bench.before[route].kind]
+        for node in bench.nodes(route):
+            change = unit_cost * moves.detour(*bench.args, bench.spare, node)
+            change += moves.loading_change(*bench.args, bench.spare, route)
+            change += moves.timing_change(*bench.args, bench.spare, node)
+            moves.insert(*bench.args, bench.spare, node, route)
+            bench.confirm(change)
+    for kind in (0, 1):
+        change, route = moves.opening_change(*bench.args, bench.spare, kind), tours.open_route(bench.tours, kind)
+        moves.insert(*bench.args, bench.spare, int(bench.tours.routes[route]["head"]), route)
+        bench.confirm(change)
+
+
+@with_routes
+def test_every_crossing_and_change_of_vehicle_is_priced_right(tables, rng):
+    bench = Bench(tables, rng)
+    first, second = (route.kind for route in bench.before)
+    change = moves.refit_change(*bench.args, 0, 1 - first)
+    moves.refit(*bench.args, 0, 1 - first)
+    bench.confirm(change)
+    is_exact = first == second or not tables["service"]  # else it is an estimate, and the search prices it anew
+    for one in bench.nodes(0):
+        for other in bench.nodes(1):
+            change = moves.crossing_change(*bench.args, one, other)
+            moves.cross(*bench.args, one, other, 0, 1)
+            bench.confirm(*[change] * is_exact)
+
+
+@with_routes
+def test_reversals_and_ruins_are_priced_right(tables, rng):
+    bench = Bench(tables, rng)
+    stops = bench.before[0].stops
+    for first in range(len(stops)):
+        for last in range(first, len(stops)):
+            moves.reverse(*bench.args, stops[first], stops[last])
+            assert bench.routes()[0].stops == stops[:first] + stops[first : last + 1][::-1] + stops[last + 1 :]
+            bench.confirm()
+    for centre in range(bench.spare):
+        ruin_recreate.ruin(*bench.args, centre, 2, 3)
+        ruin_recreate.recreate(*bench.args, 0.1)
+        assert sorted(stop for route in bench.routes() for stop in route.stops) == list(range(bench.spare))
+        bench.confirm()
+
+
+@given(tiny_tables())
+def test_tuned_and_both_exact_methods_equal_brute_force(tables):
+    best, problem = optimum(tables), loaded(tables)
+    if problem is None:
+        assert best == inf  # nothing that has a plan is refused
+        return
+    evolved, exact = deap_supply.solve(problem, seed=1, bound=False, stall=5), deap_supply.solve(problem, "milp")
+    assert evolved.best.feasible == exact.best.feasible == (best < inf)
+    by_legs = by_leg_flows(problem.network, inf)
+    if best < inf:
+        assert [evolved.best.value, exact.best.value, exact.bound, by_legs.bound] == pytest.approx([best] * 4)
+        audited = problem.check(routing.Plan(visits=genome.visits_for(problem.roads, by_legs.routes, Visits)))
+        assert (audited.feasible, audited.value) == (True, pytest.approx(best))
+    else:
+        assert (exact.stopped_by, by_legs.stopped_by, exact.bound) == ("proved infeasible", "proved infeasible", None)
+
+
+@given(tiny_tables(), st.randoms(use_true_random=True))
+def test_any_permutation_is_scored_as_the_audit_and_the_equations_do(tables, rng):
+    problem = loaded(tables)
+    assume(problem)
+    toolbox = routing.toolbox(problem, "basic")
+    individual = toolbox.individual()
+    individual[:] = type(individual)(rng.sample(range(len(individual)), len(individual)))
+    score, audited = toolbox.evaluate(individual), problem.check(toolbox.decode(individual))
+    totals = np.sum([drive(tables, route.vehicle, route.stops) for route in audited.plan.routes], axis=0)
+    assert score[0] == pytest.approx(audited.value) == totals[0]
+    assert getattr(score, "violation", 0) == pytest.approx(sum(each.amount for each in audited.violations), abs=1e-5)
+    assert audited.feasible == (not totals[1:].any())
+
+
+@pytest.mark.parametrize("mate", [tools.cxOrdered, tools.cxPartialyMatched, None])
+def test_stock_and_own_operators_keep_a_permutation(mate):
+    problem = routing.generate(30, seed=2)
+    toolbox = routing.toolbox(problem)
+    random.seed(1)
+    one, other = toolbox.population(n=2)
+    for _ in range(10):
+        one, other = (mate or toolbox.mate)(one, other)
+        (one,), (other,) = toolbox.mutate(one), toolbox.improve(other, effort=0.05)
+        assert sorted(one) == sorted(other) == list(range(len(one)))
+
+
+def test_a_plan_cut_into_regions_stays_whole_and_gets_better():
+    problem = routing.generate(400, seed=1)
+    toolbox = routing.toolbox(problem, effort=0.1)
+    random.seed(1)
+    individual = toolbox.individual()
+    before = problem.check(toolbox.decode(individual))
+    after = problem.check(toolbox.decode(toolbox.improve(individual)[0]))
+    assert after.feasible
+    assert after.value < 0.95 * before.value
+
+
+def test_a_faulty_warm_start_is_mended():
+    problem = routing.example()
+    visits = [{"route": route, "vehicle": "truck", "stop": stop} for route in (1, 2) for stop in ("Barton", "Grange")]
+    individual = operators.encode(problem, problem.check({"visits": visits}).plan)
+    broken = {each.constraint for each in problem.check(operators.decode(problem, individual)).violations}
+    assert broken <= set(genome.LIMITS)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+def test_the_units_of_money_do_not_matter(scale):
+    problem = routing.example()
+    vehicles = problem.tables["vehicles"]
+    vehicles[["unit_cost", "fixed_cost"]] *= scale
+    result = deap_supply.solve(problem.replace(vehicles=vehicles), seed=1)
+    assert result.optimal
+    assert result.best.value / scale == pytest.approx(deap_supply.solve(problem, "milp").best.value)
+
+
+def test_a_problem_too_large_for_the_milp_has_routes_and_no_bound():
+    result = deap_supply.solve(routing.generate(300, seed=1), "milp", time_limit=1)
+    assert (result.bound, result.best.feasible) == (None, True)
+    assert result.stopped_by.startswith("too large")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_slight_overload_does_not_outweigh_a_dear_vehicle(seed):
+    stops = [{"stop": "depot", "x": 0, "y": 0}, {"stop": "a", "x": 3, "y": 4, "demand": 1001}]
+    vehicles = [{"vehicle": "van", "capacity": 1000}, {"vehicle": "truck", "unit_cost": 2.5, "fixed_cost": 10_000}]
+    best = deap_supply.solve(deap_supply.load({"stops": stops, "vehicles": vehicles}), seed=seed, bound=False).best
+    assert (best.feasible, best.value) == (True, 10_025)
+
+
+@pytest.mark.parametrize(
+    ("model", "method"), [("routing", "tuned"), ("routing", "basic"), ("inventory-routing", "tuned")]
+)
+def test_an_operator_that_spoils_the_permutation_is_told(model, method):
+    problem = deap_supply.load(f"example:{model}")
+    toolbox = registry.find(model).toolbox(problem, method)
+    toolbox.register("mate", tools.cxUniform, indpb=0.5)
+    with pytest.raises(deap_supply.InputError, match="must be a permutation"):
+        deap_supply.solve(problem, toolbox=toolbox, seed=1, generations=5, population=10)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
+from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import Status
 
@@ -25,5 +27,7 @@ class Views(Protocol):
     ) -> AbstractContextManager[Callable[[Status], None] | None]: ...
 
 
+@cache
 def views() -> Views:
-    return cast(Views, import_module("deap_supply.report.views"))
+    with seeded(0):  # importing Rich draws from `random`, which would change a seeded run
+        return cast(Views, import_module("deap_supply.report.views"))

@@ -8,7 +8,7 @@ from deap_supply.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from deap_supply.errors import InputError, InputWarning
-    from deap_supply.evolution import constraint, extra_cost
+    from deap_supply.evolution import add_objective, constraint, extra_cost
     from deap_supply.solving.front import Front
     from deap_supply.solving.loading import load
     from deap_supply.solving.reloading import load_result
@@ -25,6 +25,7 @@ __all__ = [
     "Result",
     "Study",
     "Tuning",
+    "add_objective",
     "compare",
     "constraint",
     "extra_cost",
@@ -43,6 +44,7 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Result": "solving.result",
+    "add_objective": "evolution.objectives",
     "constraint": "evolution.scoring",
     "extra_cost": "evolution.scoring",
     "load": "solving.loading",

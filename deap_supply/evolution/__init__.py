@@ -5,6 +5,7 @@ from deap_supply.evolution.fitness import Fitness, FitnessMax, FitnessMin, Score
 from deap_supply.evolution.individuals import Individual, genes_of
 from deap_supply.evolution.loop import Run, evolve
 from deap_supply.evolution.measures import front_measures
+from deap_supply.evolution.objectives import add_objective
 from deap_supply.evolution.operators.fronts import crowded_tournament, hypervolume, nsga2
 from deap_supply.evolution.operators.parts import Part, by_parts
 from deap_supply.evolution.operators.repairs import bounds, repair
@@ -33,6 +34,7 @@ __all__ = [
     "Run",
     "Score",
     "Settings",
+    "add_objective",
     "as_permutation",
     "best_distinct",
     "bounds",

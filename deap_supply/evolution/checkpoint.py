@@ -6,6 +6,7 @@ import warnings
 from array import array
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -126,6 +127,7 @@ class _Individuals:
 
     def __init__(self, example: Any) -> None:
         self._kind: Callable[..., Any] = type(example)
+        self._fitness = example.fitness
         self._typecode = getattr(example, "typecode", None)
         self._numbers: dict[int, int] = {}
         self.all: list[Any] = []
@@ -164,6 +166,7 @@ class _Individuals:
         individual = self._kind(
             np.frombuffer(b64decode(genes), f"<{self._typecode}").tolist() if self._typecode else genes
         )
+        individual.fitness = deepcopy(self._fitness)  # it may have further objectives
         if stored["values"]:
             score = Score(stored["values"])
             score.violations, score.extra_costs = (

@@ -12,6 +12,7 @@ from deap_supply.evolution.deadline import deadline_at
 from deap_supply.evolution.individuals import Individual
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.measures import corner_of, dominated_volume
+from deap_supply.evolution.objectives import adopted
 from deap_supply.evolution.operators.fronts import feasible_points, has_gained
 from deap_supply.evolution.scorer import Scorer
 from deap_supply.evolution.settings import Settings
@@ -98,7 +99,7 @@ def _generations(
 def _first_population(
     toolbox: base.Toolbox, size: int, start: Sequence[Individual], scorer: Scorer
 ) -> list[Individual]:
-    starters = [member for individual in start for member in scorer.evaluate([toolbox.clone(individual)])]
+    starters = [member for individual in start for member in scorer.evaluate([adopted(toolbox, individual)])]
     until = search_clock() + _SHARE_FOR_MAKING * (scorer.deadline - search_clock())
     population = starters + random_individuals(toolbox, max(0, size - len(starters)), until)
     for individual in population:

@@ -1,4 +1,4 @@
-"""Decorators for `evaluate`: constraints and extra costs.
+"""Decorators for `evaluate`: constraints, extra costs and further objectives.
 
 They are classes, because closures cannot be sent to worker processes. They take the individual from the end of the
 arguments, because `toolbox.decorate` hands over the registered arguments too.
@@ -32,6 +32,11 @@ def extra_cost(name: str, cost: Measure) -> Callable[[Evaluate], Evaluate]:
     The cost is added to an objective that is minimised, and taken off one that is maximised.
     """
     return partial(_Charged, name, cost)
+
+
+def further_objective(name: str, measure: Measure) -> Callable[[Evaluate], Evaluate]:
+    """A decorator for `evaluate` that appends `measure(individual)` to its values."""
+    return partial(_Extended, name, measure)
 
 
 def evaluator_name(evaluate: Evaluate) -> str:
@@ -93,3 +98,11 @@ class _Charged(_Measured):
         score = Score.of((values[0] + worse * cost, *values[1:]), like=values)
         score.extra_costs += ((self.name, cost),)
         return score
+
+
+class _Extended(_Measured):
+    __slots__ = ()
+
+    def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
+        values = self.func(*args, **keywords)
+        return Score.of((*values, self._checked(self.measure(args[-1]))), like=values)

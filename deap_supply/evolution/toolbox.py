@@ -17,9 +17,14 @@ def new_toolbox(individual_type: type[Individual], random_genes: Callable[..., I
     return toolbox
 
 
+def has_own_population(toolbox: base.Toolbox) -> bool:
+    """Whether `population` is another than the one that calls `individual` again and again."""
+    return getattr(toolbox.population, "func", None) is not _population
+
+
 def random_individuals(toolbox: base.Toolbox, n: int, until: float) -> list[Individual]:
     """`toolbox.population(n)`. Unless that was replaced, it stops short at a moment on the search clock."""
-    if getattr(toolbox.population, "func", None) is not _population:
+    if has_own_population(toolbox):
         return list(toolbox.population(n=n))
     made: list[Individual] = []
     while len(made) < n and (not made or search_clock() < until):

@@ -126,7 +126,7 @@ def convergence(axes: Axes, result: Result) -> None:
 
 def pareto_front(axes: Axes, front: Front) -> None:
     """The first two objectives, with the chosen plan and any limits marked."""
-    names, (across, up) = list(front.problem.objectives), front.points.T[:2]
+    names, (across, up) = list(front.objectives), front.points.T[:2]
     axes.plot(across, up, "o", color=MAIN, markersize=3, label=counted(len(across), "plan"))
     axes.plot(across[front.chosen], up[front.chosen], "*", color=ACCENT, markersize=15, label=front.choice)
     for name, line in zip(names, (axes.axvline, axes.axhline), strict=False):

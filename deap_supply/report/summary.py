@@ -80,7 +80,7 @@ def summarise_front(front: Front, most: int | None = None) -> Summary:
         return chosen
     rows = sorted({*well_spread(front.points, _POINTS_SHOWN), front.chosen})
     cells = [[f"{row + 1}", *map(headline, front.points[row]), "chosen" * (row == front.chosen)] for row in rows]
-    header = ["plan", *map(label, front.problem.objectives), ""]
+    header = ["plan", *map(label, front.objectives), ""]
     points = Block(f"front: {len(rows)} of {count:,} plans", header, cells, [*[True] * (len(header) - 1), False], 0)
     measures = front.measures()._asdict()
     facts = [("chosen", f"plan {front.chosen + 1}, {front.choice}"), *chosen.facts]

@@ -1,7 +1,7 @@
 """Audited plans that trade several objectives against each other, and choosing one of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from deap_supply.core.plan import FRONT
 from deap_supply.core.wording import label, number
 from deap_supply.errors import InputError, unknown
 from deap_supply.evolution import measures
+from deap_supply.evolution.objectives import Sense
 from deap_supply.tables import Floats, Number
 from deap_supply.tables.columns import CellError, plain
 from deap_supply.tables.labels import tidy
@@ -27,6 +28,11 @@ class Front:
     problem: Problem
     solutions: Sequence[Solution]
     limits: Mapping[str, float]
+    added_objectives: Mapping[str, Sense] = field(default_factory=dict)
+
+    @property
+    def objectives(self) -> dict[str, Sense]:
+        return {**self.problem.objectives, **self.added_objectives}
 
     @cached_property
     def points(self) -> Floats:
@@ -39,7 +45,7 @@ class Front:
 
         If no plan is within them, it is the one that comes nearest.
         """
-        names, costs = list(self.problem.objectives), self._signs * self.points
+        names, costs = list(self.objectives), self._signs * self.points
         limits = np.array([self._signs[at] * self.limits.get(name, np.nan) for at, name in enumerate(names)])
         feasible = [at for at, solution in enumerate(self.solutions) if solution.feasible]
         if not feasible:
@@ -51,10 +57,7 @@ class Front:
     @property
     def shortfall(self) -> str | None:
         """Why no plan is within the limits, if none is."""
-        nearest, signs = (
-            self.solutions[self.chosen].objectives,
-            dict(zip(self.problem.objectives, self._signs, strict=True)),
-        )
+        nearest, signs = self.solutions[self.chosen].objectives, dict(zip(self.objectives, self._signs, strict=True))
         if all(signs[name] * (nearest[name] - limit) <= 0 for name, limit in self.limits.items()):
             return None
         reached = " and ".join(f"{label(name)} {number(nearest[name])}" for name in self.limits)
@@ -91,23 +94,25 @@ class Front:
 
     @property
     def _signs(self) -> Floats:
-        return np.array([1.0 if sense == "min" else -1.0 for sense in self.problem.objectives.values()])
+        return np.array([1.0 if sense == "min" else -1.0 for sense in self.objectives.values()])
 
     def _limits_text(self) -> str:
-        words = {name: "at most" if sense == "min" else "at least" for name, sense in self.problem.objectives.items()}
+        words = {name: "at most" if sense == "min" else "at least" for name, sense in self.objectives.items()}
         return " and ".join(f"{label(name)} {words[name]} {limit:,.10g}" for name, limit in self.limits.items())
 
 
-def read_limits(problem: Problem, limits: Iterable[tuple[str, object]], place: str) -> dict[str, float]:
+def read_limits(
+    problem: Problem, limits: Iterable[tuple[str, object]], place: str, added: Iterable[str] = ()
+) -> dict[str, float]:
     """Limits on a front's objectives, checked."""
-    read = {}
+    read, names = {}, {tidy(name): name for name in (*problem.objectives, *added)}
     for name, limit in limits:
-        if len(problem.objectives) == 1:
+        if len(names) == 1:
             raise InputError(f"{place}: {problem.model} has one objective, so there is no front to choose from")
-        if tidy(name) not in problem.objectives:
-            raise InputError(f"{place}: {unknown('objective', name, problem.objectives)}")
+        if tidy(name) not in names:
+            raise InputError(f"{place}: {unknown('objective', name, names.values())}")
         try:
-            read[tidy(name)] = _LIMIT.read(limit)
+            read[names[tidy(name)]] = _LIMIT.read(limit)
         except CellError as error:
             raise InputError(f"{place} {name}: {error}") from None
     return read

@@ -8,6 +8,7 @@ from deap import tools
 
 from deap_supply.core import Problem, Solution
 from deap_supply.evolution import Settings
+from deap_supply.evolution.objectives import Sense
 from deap_supply.solving.front import Front
 
 
@@ -24,6 +25,7 @@ class Outcome:
     own_objective: whether the objective and the constraints are the user's and not only the model's.
     limits: those by which `best` was chosen from a front; see `within`.
     options: the limits and rates that `solve` was given.
+    added_objectives: those of the toolbox that the problem does not have, each "min" or "max".
     """
 
     problem: Problem
@@ -42,6 +44,13 @@ class Outcome:
     proved_infeasible: bool = False
     limits: Mapping[str, float] = field(default_factory=dict)
     options: Mapping[str, object] = field(default_factory=dict)
+    added_objectives: Mapping[str, Sense] = field(default_factory=dict)
+
+    @property
+    def objectives(self) -> dict[str, Sense]:
+        """The names of this run's objectives, each with "min" or "max"."""
+        senses = {**self.problem.objectives, **self.added_objectives}
+        return {name: senses[name] for name in self.solutions[0].objectives}
 
     @property
     def best(self) -> Solution:
@@ -51,7 +60,9 @@ class Outcome:
     @cached_property
     def front(self) -> Front | None:
         """With several objectives: the points, their `measures()`, and which is chosen."""
-        return Front(self.problem, self.solutions, self.limits) if len(self.problem.objectives) > 1 else None
+        if len(self.objectives) == 1:
+            return None
+        return Front(self.problem, self.solutions, self.limits, self.added_objectives)
 
     @property
     def gap(self) -> float | None:

@@ -53,8 +53,9 @@ def _result(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
         warnings.warn(f"{path} was solved for other data or parameters than it is audited with", InputWarning, 3)
     solutions = [problem.audit(plan) for plan in plans]
     own_objective = bool(facts.get("own_objective")) and is_same_problem and is_same_plan
+    added = facts.get("added_objectives", {}) if own_objective else {}
     if own_objective:
-        solutions = [_as_saved(*pair) for pair in zip(solutions, facts["solutions"], strict=True)]
+        solutions = [_as_saved(*pair, added) for pair in zip(solutions, facts["solutions"], strict=True)]
     logbook, columns = tools.Logbook(), facts.get(LOGBOOK, {})
     for row in zip(*columns.values(), strict=True):
         logbook.record(**{name: inf if value is None else value for name, value in zip(columns, row, strict=True)})
@@ -80,16 +81,17 @@ def _result(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
         proved_infeasible=is_same_problem and bool(facts.get("proved_infeasible")),
         limits=facts.get("limits", {}),
         options=facts.get("options", {}),
+        added_objectives=added,
     )
 
 
-def _as_saved(audited: Solution, saved: Mapping[str, Any]) -> Solution:
+def _as_saved(audited: Solution, saved: Mapping[str, Any], added: Mapping[str, str]) -> Solution:
     """With the objective and the constraints of the user's `evaluate`, which no audit knows."""
     seen = {violation.constraint for violation in audited.violations}
     broken = [Violation(**each) for each in saved.get("violations", ()) if each["constraint"] not in seen]
     return replace(
         audited,
-        objectives={name: float(saved["objectives"][name]) for name in audited.objectives},
+        objectives={name: float(saved["objectives"][name]) for name in (*audited.objectives, *added)},
         violations=(*audited.violations, *broken),
         cost_parts=saved.get("cost_parts", audited.cost_parts),
     )

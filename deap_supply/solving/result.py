@@ -47,7 +47,7 @@ class Result(Outcome):
         `within(shortage=0.01)` is the cheapest plan with that service, and `within(total_cost=70_000)` the best service
         for that budget. `within()` is the knee. It is an error if no plan is within them.
         """
-        result = replace(self, limits=read_limits(self.problem, limits.items(), "within"))
+        result = replace(self, limits=read_limits(self.problem, limits.items(), "within", self.added_objectives))
         if result.front and result.front.shortfall:
             raise InputError(result.front.shortfall)
         return result

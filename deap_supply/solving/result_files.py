@@ -24,7 +24,7 @@ SUMMARY, RUN, LOGBOOK = "summary", "run", "logbook"
 def sheet_names(problem: Problem) -> list[str]:
     """All that a result of this problem may have."""
     plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
-    fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)] if len(problem.objectives) > 1 else []
+    fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)]
     return [SUMMARY, *plan_tables, "cost_parts", "violations", *fronts, RUN, LOGBOOK]
 
 
@@ -96,6 +96,7 @@ def _run(result: Outcome) -> dict[str, Any]:
         "settings": _plain_values(asdict(result.settings)) if result.settings else None,
         "edits": list(result.edits),
         "own_objective": result.own_objective,
+        **({"added_objectives": dict(result.added_objectives)} if result.added_objectives else {}),
         "proved_infeasible": result.proved_infeasible,
         "problem_fingerprint": problem.fingerprint(),
         "plan_fingerprint": result.best.plan.fingerprint(),

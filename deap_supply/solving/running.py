@@ -2,7 +2,7 @@
 
 import secrets
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
@@ -16,6 +16,7 @@ from deap_supply.core.model import MILP, Provenance, operators_of
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual, Score, Settings, evolve
 from deap_supply.evolution.checkpoint import Checkpoint
+from deap_supply.evolution.objectives import Sense, added_objectives
 from deap_supply.evolution.scoring import described
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
@@ -93,7 +94,7 @@ def solve(
     provenance = _provenance(problem, method, toolbox)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
     result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
-    if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
+    if bound and not result.own_objective and not result.front and result.stopped_by != INTERRUPTED:
         return bounded(model, result)
     return result
 
@@ -161,8 +162,9 @@ def _evolved(
             checkpoint=checkpoint,
         )
         solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
+        added = _further_objectives(problem, toolbox, run.hall[0])
         if own_objective:
-            solutions = [_as_evaluated(problem, *pair) for pair in zip(solutions, run.hall, strict=True)]
+            solutions = [_as_evaluated(problem, *pair, added) for pair in zip(solutions, run.hall, strict=True)]
     return Result(
         problem=problem,
         method=method,
@@ -175,10 +177,19 @@ def _evolved(
         settings=settings,
         edits=edits,
         own_objective=own_objective,
+        added_objectives=added,
     )
 
 
-def _as_evaluated(problem: Problem, audited: Solution, individual: Individual) -> Solution:
+def _further_objectives(problem: Problem, toolbox: base.Toolbox, individual: Individual) -> dict[str, Sense]:
+    """Those that a fitness has beyond the problem's. One not from `add_objective` is named by its place."""
+    names = [name for name in added_objectives(toolbox) if name not in problem.objectives]
+    weights = individual.fitness.weights[len(problem.objectives) :]
+    unnamed = [f"objective_{len(problem.objectives) + at + 1}" for at in range(len(weights) - len(names))]
+    return {name: "max" if weight > 0 else "min" for name, weight in zip(unnamed + names, weights, strict=False)}
+
+
+def _as_evaluated(problem: Problem, audited: Solution, individual: Individual, added: Iterable[str]) -> Solution:
     """The model's audit, with the objective, the constraints and the extra costs of the user's `evaluate`."""
     score = Score.of(individual.fitness.values, like=individual.fitness.values)
     seen = {violation.constraint for violation in audited.violations}
@@ -189,5 +200,5 @@ def _as_evaluated(problem: Problem, audited: Solution, individual: Individual) -
     unexplained = problem.worse_by(score[0], audited.value) - sum(cost for _, cost in score.extra_costs)
     if parts and abs(unexplained) > 1e-9 * abs(audited.value):
         parts["changed_evaluate"] = unexplained
-    objectives = dict(zip(audited.objectives, map(float, score), strict=False))
+    objectives = dict(zip([*audited.objectives, *added], map(float, score), strict=False))
     return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)

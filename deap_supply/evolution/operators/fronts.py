@@ -19,6 +19,13 @@ def nsga2(individuals: Sequence[Individual], k: int) -> list[Individual]:
     return list(tools.selNSGA2(individuals, k, nd="log"))
 
 
+def distinct_nsga2(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """`nsga2`, counting equally fit individuals once, so that copies of a few plans cannot fill the population."""
+    firsts = {(each.fitness.wvalues, each.fitness.values): each for each in individuals}
+    copies = [each for each in individuals if firsts[each.fitness.wvalues, each.fitness.values] is not each]
+    return [*nsga2(list(firsts.values()), min(k, len(firsts))), *copies][:k]
+
+
 def crowded_tournament(individuals: Sequence[Individual], k: int) -> list[Individual]:
     """`selTournamentDCD` for any sizes; by itself it needs multiples of four, and crowding distances set before."""
     ranked = nsga2(individuals, len(individuals))

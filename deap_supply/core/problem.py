@@ -11,9 +11,10 @@ from deap_supply.core.plan import Plan, plan_books
 from deap_supply.core.solution import FIXED, Solution
 from deap_supply.core.stored import Stored
 from deap_supply.errors import InputError
+from deap_supply.rules.table import Rules
 from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.files import PathLike, format_of, reading
-from deap_supply.tables.formats.memory import read_mapping
+from deap_supply.tables.formats.memory import is_table, read_mapping
 from deap_supply.tables.validation.parts import parts_in
 
 PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
@@ -33,6 +34,8 @@ class Problem(Stored):
     """A model's subclass declares its tables and objectives, and writes `audit`. A problem cannot be changed."""
 
     objectives: ClassVar[dict[str, Literal["min", "max"]]]
+    rules: Rules
+    keeps_own = True
     plan_type: type[Plan]
     plan_formats: ClassVar[Mapping[str, PlanFormat]] = {}  # by ending
     detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
@@ -101,8 +104,9 @@ class Problem(Stored):
 
     def replace(self, **changes: object) -> Self:
         """A copy with other parameters or tables, as in `problem.replace(truck_capacity=6000)`."""
-        has_same_tables = not changes.keys() & {PARAMETERS, *self.table_types()}
-        tables = {name: changes.pop(name, table) for name, table in self.named_tables().items()}
+        given = [name for name in changes if name in self.table_types() or is_table(changes[name])]
+        has_same_tables = not given and PARAMETERS not in changes
+        tables = {**self.named_tables(), **self.own_tables, **{name: changes.pop(name) for name in given}}
         book = read_mapping({PARAMETERS: changes.pop(PARAMETERS, self.parameters), **tables})
         changed = self.read(book.overridden(changes, "parameter"), self.source)
         name = self.source_name if has_same_tables else None

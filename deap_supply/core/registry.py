@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from deap_supply.core.model import Model
+from deap_supply.core.problem import Problem
 from deap_supply.errors import InputError, unknown
 from deap_supply.tables.columns import is_blank
 from deap_supply.tables.formats.book import Book
@@ -55,5 +56,5 @@ def find_for(book: Book) -> Model:
 
 
 def _names_in_common(model: Model, book: Book) -> int:
-    tables = {part.table for part in parts_in(book, model.problem.table_types())}
+    tables = {part.table for part in parts_in(book, model.problem.table_types())} - Problem.table_types().keys()
     return len(tables) + sum(bool(declared(name, model.problem.record_type().columns)) for name in book.entries)

@@ -7,7 +7,7 @@ from deap_supply.core.door import views
 from deap_supply.errors import InputError, shown
 from deap_supply.tables import Dataset
 from deap_supply.tables.columns import is_blank
-from deap_supply.tables.formats.book import FORMAT, PARAMETERS, Book
+from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.files import TABLE_FORMATS, PathLike, check_target, write_tables
 from deap_supply.tables.formats.memory import name_value_columns
 from deap_supply.tables.labels import tidy
@@ -26,11 +26,11 @@ class Stored(Dataset):
 
     def stamp(self) -> dict[str, Any]:
         """What every file that we write states."""
-        return {"model": self.model, "format": FORMAT}
+        return {"model": self.model, "format": self.format_needed()}
 
     def stamped_sheets(self) -> dict[str, Columns]:
         parameters = name_value_columns(self.stamp() | self.parameters.to_dict())
-        return {PARAMETERS: parameters} | {name: table.to_columns() for name, table in self.named_tables().items()}
+        return {PARAMETERS: parameters} | {name: table.to_columns() for name, table in self.written_tables().items()}
 
     def save(self, path: PathLike) -> None:
         """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files."""

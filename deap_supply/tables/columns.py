@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
@@ -50,6 +50,7 @@ class Unreadable:
     """A cell that is wrong whatever its column. It is a fault only if that column is used."""
 
     reason: str
+    shown: str = "#N/A"
 
 
 class Padded(int):
@@ -82,12 +83,14 @@ def plain(value: object) -> object:
 class Column(Generic[One, Many]):
     """A declared column. It reads as one value on a `Record`, and as all its values on a `Table`.
 
-    A column without a default is required. With a default of NaN, a blank stays blank.
+    A column without a default is required. With a default of NaN, a blank stays blank. `since` is the first
+    format that has the column: a later one than 1 is written only where it holds something else than its default.
     """
 
     meaning: str
     unit: str = ""
     default: One | None = field(default=None, kw_only=True)
+    since: int = field(default=1, kw_only=True)
 
     def read(self, cell: object) -> One:
         """The value of a cell that is not blank."""
@@ -96,6 +99,11 @@ class Column(Generic[One, Many]):
     def pack(self, values: Sequence[One]) -> Any:
         """The column's values in the form that a table keeps them, which cannot be changed."""
         return tuple(values)
+
+    def is_written(self, values: Iterable[object]) -> bool:
+        """Whether a file needs the column. Leaving a newer one out lets an older release read the file."""
+        default = plain(self.default)
+        return self.since == 1 or any(plain(value) != default for value in values)
 
     def accepts(self) -> str:
         """The allowed values, in words."""
@@ -135,6 +143,13 @@ class Text(Column[str, tuple[str, ...]]):
 
     def accepts(self) -> str:
         return " or ".join(self.choices) or "text"
+
+
+class Formula(Text):
+    """Text whose names may be those of the user's own columns, tables and parameters."""
+
+    def accepts(self) -> str:
+        return "a formula"
 
 
 @dataclass(eq=False)
@@ -250,3 +265,7 @@ class Flag(Column[bool, tuple[bool, ...]]):
 
     def accepts(self) -> str:
         return "true or false"
+
+
+OWN_NUMBER = Number("the user's own", at_least=-math.inf, at_most=math.inf, default=0.0, since=2)
+OWN_TEXT = Text("the user's own", default="", since=2)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any, Self, cast, get_type_hints
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast, get_type_hints
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from deap_supply.errors import InputError
 from deap_supply.tables.columns import Floats
 from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.memory import name_value_columns, read_mapping, to_frames
+from deap_supply.tables.own import names_in
 from deap_supply.tables.sheet import Columns
 from deap_supply.tables.table import Frozen, Record, Table
 from deap_supply.tables.validation.validator import Validator
@@ -35,6 +37,8 @@ class Dataset(Frozen):
     """
 
     parameters: Record
+    keeps_own: ClassVar[bool] = False  # whether columns and tables that nothing declares are kept
+    own_tables: Mapping[str, Table] = MappingProxyType({})
 
     def __init__(self, **tables: object) -> None:
         self._fill(read_mapping(tables), None, warn=True)
@@ -50,8 +54,14 @@ class Dataset(Frozen):
     def assemble(cls, **tables: Record | Table) -> Self:
         """Join tables that are known to be right, without checks: decoding does this for every individual."""
         dataset = cls.__new__(cls)
-        vars(dataset).update({PARAMETERS: Record()}, **tables)
+        vars(dataset).update(cls._blanks(), **tables)
         return dataset
+
+    @classmethod
+    @cache
+    def _blanks(cls) -> dict[str, Record | Table]:
+        newer = {name: kind.empty() for name, kind in cls.table_types().items() if kind.since > 1}
+        return {PARAMETERS: Record(), **newer}
 
     @classmethod
     def record_type(cls) -> type[Record]:
@@ -64,7 +74,9 @@ class Dataset(Frozen):
     @classmethod
     @cache
     def _declared(cls) -> dict[str, type]:
-        return {name: hint for name, hint in get_type_hints(cls).items() if isinstance(hint, type)}
+        hints = [(name, hint) for name, hint in get_type_hints(cls).items() if isinstance(hint, type)]
+        # Formulas come last, after the tables that they speak of.
+        return dict(sorted(hints, key=lambda each: issubclass(each[1], Table) and bool(each[1].formula_columns())))
 
     def faults(self) -> Iterable[str]:
         """What is wrong between cells that are each right by themselves. A subclass overrides this."""
@@ -77,15 +89,28 @@ class Dataset(Frozen):
     def named_tables(self) -> dict[str, Table]:
         return {name: getattr(self, name) for name in self.table_types()}
 
+    def written_tables(self) -> dict[str, Table]:
+        """The tables that a file holds: the user's own too, but no newer one that is empty."""
+        tables = {name: table for name, table in self.named_tables().items() if table.is_written()}
+        return dict(sorted({**tables, **self.own_tables}.items(), key=lambda each: bool(each[1].formula_columns())))
+
+    def format_needed(self) -> int:
+        """The first format that has everything that is used here."""
+        return max([self.parameters.format_needed(), *(table.format_needed() for table in self.written_tables().values())])
+
+    def named_by_formulas(self) -> frozenset[str]:
+        tables = self.named_tables().values()
+        return names_in(text for table in tables for name in table.formula_columns() for text in getattr(table, name))
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        parameters = {PARAMETERS: self.parameters.to_dict()} if self.parameters.columns else {}
-        return parameters | {name: table.to_rows() for name, table in self.named_tables().items()}
+        parameters = {PARAMETERS: values} if (values := self.parameters.to_dict()) else {}
+        return parameters | {name: table.to_rows() for name, table in self.written_tables().items()}
 
     def to_sheets(self) -> dict[str, Columns]:
         """The tables as a workbook has them, with the parameters as a table of `name` and `value`."""
-        parameters = {PARAMETERS: name_value_columns(self.parameters.to_dict())} if self.parameters.columns else {}
-        return parameters | {name: table.to_columns() for name, table in self.named_tables().items()}
+        parameters = {PARAMETERS: name_value_columns(values)} if (values := self.parameters.to_dict()) else {}
+        return parameters | {name: table.to_columns() for name, table in self.written_tables().items()}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -104,7 +129,21 @@ class Dataset(Frozen):
                 if values != defaults:
                     digest.update(f"{table}.{name}".encode())
                     digest.update(values if isinstance(values, bytes) else json.dumps(values).encode())
+        for name, values in self._named_own_data():
+            digest.update(name.encode())
+            digest.update(_rounded(values) if isinstance(values, np.ndarray) else json.dumps(values).encode())
         return digest.hexdigest()[:16]
+
+    def _named_own_data(self) -> Iterator[tuple[str, Any]]:
+        """The user's own data counts only where a formula names it, since nothing else of it can change an answer."""
+        named = self.named_by_formulas()
+        for name, value in sorted(self.parameters.own.items()):
+            yield f"{PARAMETERS}.{name}", (value,) if isinstance(value, str) else np.array([value])
+        for title, table in sorted(self.written_tables().items()):
+            names = sorted(table.own_columns.keys() & named)
+            if title in self.own_tables and (names or title in named):
+                names += table.key_columns()
+            yield from ((f"{title}.{name}", table.values_of(name)) for name in names)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (type(other) is type(self) and self.to_dict() == other.to_dict())
@@ -115,8 +154,11 @@ class Dataset(Frozen):
     def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
         book.check_format()
         listed: dict[str, Table | Record] = {PARAMETERS: about.parameters, **about.named_tables()} if about else {}
-        validator = Validator(book, self.record_type(), listed)
-        vars(self).update(validator.read(self.table_types()))
+        validator = Validator(book, self.record_type(), listed, self.table_types(), self.keeps_own)
+        tables = validator.read()
+        own = {name: tables.pop(name) for name in list(tables) if name not in self._declared()}
+        vars(self).update(tables, own_tables=own)
+        self._offer(own)
         if faults := validator.findings.faults or list(self.faults()):
             raise InputError(*faults)
         validator.findings.warn([*validator.findings.unused, *self.unused()] if warn else [])

@@ -37,6 +37,10 @@ def declared(label: object, names: Iterable[str]) -> str | None:
     return next((by_letters[form] for form in _forms(label) if form in by_letters), None)
 
 
+def without_brackets(label: str) -> str:
+    return _BRACKETS.sub("", label)
+
+
 def is_exact(label: object, name: str) -> bool:
     return _letters(str(label)) == _letters(name)
 
@@ -60,7 +64,7 @@ def power_of(unit: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _forms(label: str) -> tuple[str, ...]:
-    bare = _BRACKETS.sub("", label).strip().lower()
+    bare = without_brackets(label).strip().lower()
     return tuple(map(_letters, (label, bare, _LAST_UNIT.sub("", bare), bare.partition("\n")[0])))
 
 

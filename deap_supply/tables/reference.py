@@ -15,6 +15,8 @@ def markdown(kind: type[Dataset]) -> str:
     """A Markdown table of every column, with the keys in bold. The model pages in docs/ hold this text."""
     lines, last = ["| table | column | meaning | unit | values | default |", "|---|---|---|---|---|---|"], ""
     for table, name, column in _columns(kind):
+        if table != PARAMETERS and kind.table_types()[table].formula_columns():
+            continue  # the rules are the same for every model, and have a page of their own
         label = f"**{name}**" if isinstance(column, Key | Period) else name
         cells = [table * (table != last), label, column.meaning, column.unit, column.accepts(), _default(column)]
         lines.append(f"| {' | '.join(cells)} |")
@@ -47,6 +49,6 @@ def _default(column: Column[Any, Any]) -> str:
         "no limit"
         if column.default == inf
         else "blank"
-        if column.default is nan
+        if column.default is nan or column.default == ""
         else str(plain(column.default)).lower()
     )

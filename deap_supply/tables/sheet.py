@@ -92,6 +92,7 @@ class Sheet:
 
     units: what each column's header says after its name.
     strangers: the headers that nothing declares, with their first cells.
+    own: the headers of those strangers that are kept among the columns, by their names there.
     """
 
     origin: Origin
@@ -101,6 +102,7 @@ class Sheet:
     strangers: Mapping[str, Sequence[object]] = field(default_factory=dict)
     faults: Sequence[str] = ()
     notes: Sequence[str] = ()
+    own: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.origin.row_numbers)

@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property, reduce
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from functools import cache, cached_property, reduce
 from keyword import iskeyword
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.tables.columns import Column, Corner, Floats, Fuzzy, Key, ManyRows, OneRow, Period, plain
+from deap_supply.tables.columns import (
+    OWN_NUMBER,
+    OWN_TEXT,
+    Column,
+    Corner,
+    Floats,
+    Formula,
+    Fuzzy,
+    Key,
+    ManyRows,
+    Numeric,
+    OneRow,
+    Period,
+    Text,
+    plain,
+)
 from deap_supply.tables.sheet import Columns, Origin, to_rows
 from deap_supply.tables.triangles import corners_of, crisp, folded, with_corners
 
@@ -20,6 +36,12 @@ class Frozen:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"{name} cannot be changed in place; problem.replace(...) makes a changed copy")
+
+    def _offer(self, values: Mapping[str, object]) -> None:
+        """Make the user's own data attributes, where their names are free."""
+        for name, value in values.items():
+            if not hasattr(type(self), name):
+                vars(self).setdefault(f"{name}_" if iskeyword(name) else name, value)
 
 
 class _Declared(Frozen):
@@ -32,20 +54,34 @@ class _Declared(Frozen):
 
 
 class Record(_Declared, OneRow):
-    """Single named values: the `parameters` of a problem or a plan."""
+    """Single named values: the `parameters` of a problem or a plan. `own` has those that only a rule names."""
 
     _places: Mapping[str, str]
+    own: dict[str, float | str]
 
     def __init__(self, places: Mapping[str, str] | None = None, /, **values: object) -> None:
         vars(self).update({name: values.get(name, kind.default) for name, kind in self.columns.items()})
-        vars(self)["_places"] = places or {}
+        vars(self).update(_places=places or {})
+        vars(self).setdefault("own", {})
+
+    def with_own(self, values: Mapping[str, float | str]) -> Self:
+        record = copy(self)
+        vars(record)["own"] = dict(values)
+        record._offer(values)
+        return record
+
+    def format_needed(self) -> int:
+        used = [column.since for name, column in self.columns.items() if column.is_written([getattr(self, name)])]
+        return max(1, *used, OWN_NUMBER.since if self.own else 1)
 
     def place(self, name: str) -> str:
         """Where the value came from, to start a message with."""
         return self._places.get(name, f"parameter {name}")
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: plain(getattr(self, name)) for name in self.columns}
+        values = {name: getattr(self, name) for name in self.columns}
+        values = {name: value for name, value in values.items() if self.columns[name].is_written([value])}
+        return {name: plain(value) for name, value in (values | self.own).items()}
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.to_dict().items())})"
@@ -55,16 +91,58 @@ class Table(_Declared, ManyRows):
     """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty.
 
     A column that is named like a Python keyword is declared and read with an underscore after it, as `from_`.
+    `since` is the first format that has the table: a later one than 1 is written only where it has rows.
     """
 
     optional: ClassVar[bool] = False
+    since: ClassVar[int] = 1
+    _own: Mapping[str, Floats | tuple[str, ...]] = {}  # with NaN for a blank, so that it is written back as one
     _origin: Origin | None
     has_clock: bool  # whether its windows were given as times of day
 
     def __init__(self, origin: Origin | None = None, has_clock: bool = False, /, **values: Any) -> None:
+        if absent := [name for name, kind in self.columns.items() if kind.since > 1 and name not in values]:
+            length = len(next(iter(values.values()), ()))
+            values |= {name: [self.columns[name].default] * length for name in absent}
         vars(self).update({name: kind.pack(values[name]) for name, kind in self.columns.items()})
         vars(self).update({f"{name}_": vars(self)[name] for name in self.columns if iskeyword(name)})
         vars(self).update(_origin=origin, has_clock=has_clock)
+
+    @classmethod
+    @cache
+    def empty(cls) -> Self:
+        return cls(**dict.fromkeys(cls.columns, ()))
+
+    def with_own(self, columns: Mapping[str, Sequence[Any]]) -> Self:
+        """A copy with the user's own columns, each all texts or all numbers."""
+        table = copy(self)
+        vars(table)["_own"] = {name: _own_kind(values).pack(values) for name, values in columns.items()}
+        table._offer({name: table.values_of(name) for name in columns})
+        return table
+
+    @property
+    def own_columns(self) -> dict[str, Column[Any, Any]]:
+        """The user's own columns, which the model does not declare."""
+        return {name: _own_kind(values) for name, values in self._own.items()}
+
+    def values_of(self, name: str) -> Any:
+        """A declared or an own column: texts as a tuple, and anything else as an array of floats."""
+        if name in self.columns:
+            values = getattr(self, name)
+            return values if isinstance(self.columns[name], Text | Numeric) else OWN_NUMBER.pack(values)
+        own = self._own[name]
+        return own if isinstance(own, tuple) else OWN_NUMBER.pack(np.nan_to_num(own))  # type: ignore[arg-type]
+
+    def is_written(self) -> bool:
+        return self.since == 1 or len(self) > 0
+
+    def format_needed(self) -> int:
+        used = [column.since for name, column in self.columns.items() if column.is_written(getattr(self, name))]
+        return max(self.since, *used, OWN_NUMBER.since if self._own else 1) if len(self) else 1
+
+    @classmethod
+    def formula_columns(cls) -> list[str]:
+        return [name for name, kind in cls.columns.items() if isinstance(kind, Formula)]
 
     @classmethod
     def key_columns(cls) -> dict[str, Key | Period]:
@@ -101,7 +179,7 @@ class Table(_Declared, ManyRows):
         return crisp(getattr(self, low), getattr(self, column), getattr(self, high), degree)
 
     def __len__(self) -> int:
-        return len(getattr(self, next(iter(self.columns))))
+        return len(getattr(self, next(iter(self.columns))) if self.columns else next(iter(self._own.values()), ()))
 
     @cached_property
     def row_of(self) -> dict[str, int]:
@@ -136,11 +214,41 @@ class Table(_Declared, ManyRows):
         """As a sheet has them. A fuzzy column without a triangle has no corners."""
         ends = [corners_of(name) for name in self.fuzzy_columns()]
         unused = {end for pair in ends if all(np.isnan(getattr(self, end)).all() for end in pair) for end in pair}
-        return {name: [plain(value) for value in getattr(self, name)] for name in self.columns if name not in unused}
+        unused |= {name for name, column in self.columns.items() if not column.is_written(getattr(self, name))}
+        columns = {name: list(map(plain, getattr(self, name))) for name in self.columns if name not in unused}
+        return columns | {name: _own_cells(values) for name, values in self._own.items()}
 
     def to_rows(self) -> list[dict[str, Any]]:
         """The JSON form."""
         return to_rows(reduce(folded, self.fuzzy_columns(), self.to_columns()))
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.declared_columns())}>"
+        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join([*self.declared_columns(), *self._own])}>"
+
+
+class OwnTable(Table):
+    """A table that the model does not declare. Its columns that are named like the model's keys are its keys."""
+
+    optional = True
+    since = 2
+
+    @classmethod
+    def keyed_by(cls, keys: Mapping[str, Key | Period]) -> type[OwnTable]:
+        return type(cls.__name__, (OwnTable,), dict(keys))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _own_table, (self.columns,), vars(self)  # pickle cannot find a class that was made at run time
+
+
+def _own_table(keys: Mapping[str, Key | Period]) -> OwnTable:
+    return object.__new__(OwnTable.keyed_by(keys))
+
+
+def _own_kind(values: Iterable[object]) -> Column[Any, Any]:
+    return OWN_TEXT if isinstance(next(iter(values), None), str) else OWN_NUMBER
+
+
+def _own_cells(values: Iterable[object]) -> list[Any]:
+    """The JSON form leaves blank cells out, so a column that has no others keeps its place by empty texts."""
+    cells = [None if value == "" else plain(value) for value in values]
+    return cells if any(cell is not None for cell in cells) else [""] * len(cells)

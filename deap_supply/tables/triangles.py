@@ -23,7 +23,7 @@ def with_corners(columns: Mapping[str, Column[Any, Any]]) -> dict[str, Column[An
         if isinstance(column, Fuzzy):
             low, high = corners_of(name)
             limits = {"above": column.above, "at_least": column.at_least, "at_most": column.at_most}
-            corner = Corner(f"an end of the triangle of {name}", column.unit, default=nan, **limits)  # type: ignore[arg-type]
+            corner = Corner(f"an end of the triangle of {name}", column.unit, default=nan, since=column.since, **limits)  # type: ignore[arg-type]
             widened |= {low: corner, name: column, high: corner}
         else:
             widened[name] = column

@@ -252,7 +252,9 @@ def test_layouts_give_the_same_problem(load, form):
 )
 def test_what_is_left_out_is_told(load, changes, message):
     with pytest.warns(InputWarning, match=re.escape(message)):
-        assert load(changes) == from_rows(CLEAN)
+        problem = load(changes)
+    assert problem.fingerprint() == from_rows(CLEAN).fingerprint()
+    assert (problem == from_rows(CLEAN)) == ("did you mean" not in message)  # a misspelt name's data is kept
 
 
 @pytest.mark.parametrize("outbound", [OUTBOUND, MATRIX])

@@ -161,8 +161,8 @@ def test_a_row_of_totals_is_left_out_but_a_site_called_total_is_not(tmp_path):
         (b"name,value\nrate,1\nRate,2\n", "row 3: the parameter 'rate' is given twice"),
         (b"name,value\nrate,1,5\n", "cell C2: '5' has no header"),
         (
-            b"name,value\nrate,1\nformat,2\n",
-            r"row 3 \(format\), cell B3: this release of deap-supply reads format 1, not '2'",
+            b"name,value\nrate,1\nformat,3\n",
+            r"row 3 \(format\), cell B3: this release of deap-supply reads formats 1 to 2, not '3'",
         ),
     ],
 )

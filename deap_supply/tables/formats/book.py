@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from deap_supply.tables.layouts.lists import header_row
 from deap_supply.tables.numerals import is_number
 from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
-FORMAT = 1
+FORMAT = 2  # the latest; a file that uses nothing of it is written as format 1
 PARAMETERS = "parameters"
 GUIDE = "guide"  # the sheet on which a workbook explains its columns
 
@@ -35,7 +35,8 @@ class Entry(NamedTuple):
 class Book:
     """Everything that a source holds: its parameters, with `model` and `format` among them, and its tables.
 
-    `overrides` are parameters that were set anew, and `notes` are warnings.
+    `overrides` are parameters that were set anew, and `notes` are warnings. `kept` are the tables that come from
+    another problem, whose unused columns have been warned of before.
     """
 
     source: str
@@ -43,6 +44,7 @@ class Book:
     sheets: Mapping[str, Grid | Sheet] = field(default_factory=dict)
     overrides: Mapping[str, object] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    kept: Collection[str] = ()
 
     @classmethod
     def from_grids(cls, source: str, named_grids: Sequence[tuple[str, Grid]]) -> Book:
@@ -66,9 +68,9 @@ class Book:
 
     def check_format(self) -> None:
         entry = self.entries.get("format")
-        if entry and not is_blank(entry.cell) and not re.fullmatch(f"{FORMAT}([.,]0*)?", str(entry.cell).strip()):
+        if entry and not is_blank(entry.cell) and not re.fullmatch(f"[1-{FORMAT}]([.,]0*)?", str(entry.cell).strip()):
             raise InputError(
-                f"{entry.place}: this release of deap-supply reads format {FORMAT}, not {shown(entry.cell)}"
+                f"{entry.place}: this release of deap-supply reads formats 1 to {FORMAT}, not {shown(entry.cell)}"
             )
 
 

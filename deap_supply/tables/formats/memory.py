@@ -34,7 +34,14 @@ def read_mapping(document: Mapping[str, Any], source: str = "the data") -> Book:
         else:
             sheets.append((name, _grid(f"{source}, table {label}", content)))
     book = Book.from_grids(source, sheets)
-    return replace(book, entries=book.entries | entries)
+    kept = [tidy(label) for label, content in document.items() if isinstance(content, Table | Record)]
+    return replace(book, entries=book.entries | entries, kept=kept)
+
+
+def is_table(content: object) -> bool:
+    """Whether something is a table in one of the forms that `read_mapping` takes."""
+    is_rows = isinstance(content, list | tuple) and all(isinstance(row, Mapping) for row in content)
+    return is_rows or isinstance(content, Table) or hasattr(content, "itertuples")
 
 
 def rows_to_columns(header: Sequence[str], rows: Collection[Sequence[object]]) -> Columns:

@@ -105,7 +105,7 @@ def _fill_merged(place: str, rows: dict[int, dict[int, object]], merged: set[byt
 
 def _value(cell: Any) -> object:
     if cell.data_type == "e":
-        return Unreadable(f"the cell shows the error {cell.value}")
+        return Unreadable(f"the cell shows the error {cell.value}", cell.value)
     if cell.data_type != "n" or not cell.has_style:
         return cell.value
     form = _QUOTED.sub("", cell.number_format)

@@ -9,6 +9,7 @@ from deap_supply.tables.columns import Column, Key, Period, is_blank, plain
 from deap_supply.tables.labels import as_unit, declared, is_exact, tidy, unit_in
 from deap_supply.tables.layouts.margins import is_total, is_units, without_margins
 from deap_supply.tables.numerals import COMMA, is_number
+from deap_supply.tables.own import own_name
 from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
 MOST_TITLE_ROWS = 50
@@ -23,11 +24,12 @@ def header_row(grid: Grid, names: Collection[str]) -> tuple[int, set[str]]:
     most = max(map(len, found))
     # A title may be a column's name too, but it stands alone.
     widths = [len(filled(row)) * (len(hits) == most) for row, hits in zip(rows, found, strict=True)]
-    index = widths.index(max(widths))
+    least = max(widths) - (most == 0 and max(widths) > 2)  # a matrix's corner may be blank
+    index = next(at for at, width in enumerate(widths) if width >= least)
     return index, found[index]
 
 
-def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]]) -> Sheet:
+def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]], keeps_own: bool = False) -> Sheet:
     """A table with a header of column names, and a row for each entry."""
     top, _ = header_row(grid, columns)
     header, body = grid.rows[top], range(top + 1, len(grid.rows))
@@ -47,8 +49,14 @@ def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]]) -> Sheet:
         for row in range(top)
         if len(filled(grid.rows[row])) >= max(2, len(filled(header))) and any(map(is_number, grid.rows[row]))
     ]
-    for index in unnamed:
+    if not columns and keeps_own:  # a table of the user's own, whose names may stand below a blank corner
+        strangers |= {index: "name" for index in unnamed[:1] if _has_names(grid, body, index)}
+    for index in sorted({*unnamed} - {*strangers}):
         _stray(grid, rows, index, len(header), faults, notes)
+    own: dict[str, str] = {}
+    for index in sorted(strangers) if keeps_own else ():
+        name = own_name(strangers[index], {*columns, *own})
+        indices[name], own[name] = index, str(plain(strangers[index])).strip()
     return Sheet(
         origin=grid.origin(rows, indices),
         columns={name: [cell_at(grid.rows[row], index) for row in rows] for name, index in indices.items()},
@@ -62,6 +70,7 @@ def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]]) -> Sheet:
         },
         faults=faults,
         notes=notes,
+        own=own,
     )
 
 

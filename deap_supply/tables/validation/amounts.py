@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from decimal import Decimal
 from math import inf
 from typing import Any
@@ -26,6 +27,10 @@ class Amounts:
         self.has_clock = False
         self._marks: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
         self._currencies: dict[tuple[str, str], set[str]] = {}
+
+    def copy(self) -> "Amounts":
+        """For a column that may lean on the others, but must not change how they are read."""
+        return deepcopy(self)
 
     def note(self, table: str, name: str, column: Column[Any, Any], cells: Iterable[object], delimiter: str) -> None:
         if not isinstance(column, Numeric):

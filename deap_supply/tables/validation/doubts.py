@@ -18,17 +18,17 @@ def doubtful_rows(kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet],
             cells
             for table, sheet in sheets.items()
             for name, cells in sheet.columns.items()
-            if isinstance(column := kinds[table].columns[name], Name) and column.of
+            if isinstance(column := kinds[table].columns.get(name), Name) and column.of
         )
     )
     for table, sheet in sheets.items():
-        for key, column in kinds[table].key_columns().items():
+        for key, column in () if kinds[table].formula_columns() else kinds[table].key_columns().items():
             if isinstance(column, Key) and not column.of and key in sheet.columns and sheet.delimiter:
                 yield from islice(_doubts(sheet, key, kinds[table], used), _MOST)
 
 
 def _doubts(sheet: Sheet, key: str, kind: type[Table], used: set[object]) -> Iterator[str]:
-    values = [cells for name, cells in sheet.columns.items() if name not in kind.key_columns()]
+    values = [cells for name, cells in sheet.columns.items() if name not in (*kind.key_columns(), *sheet.own)]
     has_values = [not all(map(is_blank, row)) for row in zip(*values, strict=True)]
     is_usual = 2 * sum(has_values) >= len(has_values)
     for name, row in {name: row for row, name in enumerate(sheet.columns[key]) if name not in used}.items():

@@ -16,6 +16,11 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
 
+    def add(self, other: "Findings") -> None:
+        self.faults += other.faults
+        self.notes += other.notes
+        self.unused += other.unused
+
     def missing(self, place: str, kind: str, name: str, match: str | None, note: str) -> None:
         self.faults.append(f"{place}: {kind} {name!r} is missing; " + (f"is it {match!r}?" if match else f"it {note}"))
 

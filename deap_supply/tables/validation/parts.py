@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from deap_supply.errors import listed
 from deap_supply.tables.columns import is_blank, plain
 from deap_supply.tables.formats.book import Book
 from deap_supply.tables.labels import declared, is_exact
+from deap_supply.tables.own import own_name
 from deap_supply.tables.sheet import Sheet
 from deap_supply.tables.table import Table
 
@@ -35,6 +36,7 @@ def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
     whole, *others = sheets
     keys = kind.key_columns()
     for other in others:
+        other = _apart_from(other, whole)
         shared = [key for key in keys if key in other.columns]
         added = [name for name in other.columns if name not in keys]
         if faults := list(_clashes(whole, other, shared, added)):
@@ -53,7 +55,34 @@ def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
         origin = replace(whole.origin, elsewhere={**whole.origin.elsewhere, **dict.fromkeys(added, more.origin)})
         columns = whole.columns | {name: more.columns[name] for name in added}
         whole = replace(whole, origin=origin, columns=columns, units={**whole.units, **other.units})
+        whole = replace(whole, own={**whole.own, **other.own})
     return whole
+
+
+def fits(kind: type[Table], whole: Sheet, other: Sheet) -> bool:
+    """Whether joining would add columns to `whole`, and neither add rows to it nor lose any of the other's."""
+    shared = [key for key in kind.key_columns() if key in other.columns]
+    added = other.columns.keys() - shared
+    if not shared or added & whole.columns.keys() or not added <= other.own.keys() or set(shared) - set(whole.columns):
+        return False
+    return set(_key_rows(other, shared)) <= set(_key_rows(whole, shared))
+
+
+def renamed(sheet: Sheet, old: str, new: str) -> Sheet:
+    """With another name for an own column."""
+
+    def moved(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {new if name == old else name: value for name, value in values.items()}
+
+    origin = replace(sheet.origin, positions=moved(sheet.origin.positions))
+    return replace(sheet, origin=origin, columns=moved(sheet.columns), units=moved(sheet.units), own=moved(sheet.own))
+
+
+def _apart_from(sheet: Sheet, other: Sheet) -> Sheet:
+    """Two sheets of one table may each have a column of remarks."""
+    for name in [name for name in sheet.own if name in other.columns]:
+        sheet = renamed(sheet, name, own_name(name, {*sheet.columns, *other.columns}))
+    return sheet
 
 
 def _clashes(whole: Sheet, other: Sheet, shared: Collection[str], added: Collection[str]) -> Iterator[str]:

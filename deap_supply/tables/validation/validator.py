@@ -1,6 +1,7 @@
 """Turning cells into declared tables, with every fault told by its place."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import product
@@ -14,15 +15,18 @@ from deap_supply.tables.formats.limits import check_cells
 from deap_supply.tables.labels import power_of, unit_in
 from deap_supply.tables.layouts.lists import by_columns
 from deap_supply.tables.layouts.matrix import as_matrix
+from deap_supply.tables.own import names_in, own_name
 from deap_supply.tables.sheet import Columns, Grid, Origin, Sheet
-from deap_supply.tables.table import Record, Table
+from deap_supply.tables.table import OwnTable, Record, Table
 from deap_supply.tables.triangles import out_of_order, unfolded
 from deap_supply.tables.validation.amounts import Amounts, value_of
 from deap_supply.tables.validation.doubts import doubtful_rows
 from deap_supply.tables.validation.findings import Findings
 from deap_supply.tables.validation.names import Names
+from deap_supply.tables.validation.own_tables import is_named_table, keys_in, own_part
+from deap_supply.tables.validation.own_values import OwnCellError, own_values
 from deap_supply.tables.validation.parameters import declared_entries, read_record
-from deap_supply.tables.validation.parts import Part, joined, parts_in
+from deap_supply.tables.validation.parts import Part, fits, joined, parts_in, renamed
 
 _MOST_FAULTS = 1000  # of one kind in one column
 _MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
@@ -34,8 +38,18 @@ class Validator:
     `about` has the tables and parameters that the book's names may refer to, as a plan's do to its problem's.
     """
 
-    def __init__(self, book: Book, record: type[Record], about: Mapping[str, Table | Record]) -> None:
+    def __init__(
+        self,
+        book: Book,
+        record: type[Record],
+        about: Mapping[str, Table | Record],
+        kinds: Mapping[str, type[Table]],
+        keeps_own: bool,
+    ) -> None:
         self.book, self._record, self._about = book, record, about
+        self._kinds, self._keeps_own = dict(kinds), keeps_own
+        self._parts = parts_in(book, kinds)
+        self.named = _named(book, kinds, self._parts)
         self.findings = Findings(notes=list(book.notes))
         self._amounts, self._cells = Amounts(), 0
         self._lists: dict[str, dict[str, Iterable[Any]]] = {
@@ -43,29 +57,91 @@ class Validator:
             for name, table in about.items()
             if isinstance(table, Table)
         }
-        self._entries = declared_entries(book, record, self.findings)
+        self._entries = declared_entries(book, record, self.findings, self.named)
         for name, entry in self._entries.items():
-            self._amounts.note(PARAMETERS, name, record.columns[name], [entry.cell], entry.delimiter)
+            if name in record.columns:
+                self._amounts.note(PARAMETERS, name, record.columns[name], [entry.cell], entry.delimiter)
         self._parameters = about.get(PARAMETERS) or read_record(self._entries, record, self._amounts, [])
 
-    def read(self, kinds: Mapping[str, type[Table]]) -> dict[str, Table | Record | None]:
+    def read(self) -> dict[str, Table | Record]:
         """The parameters and the tables. If the `findings` have faults, they are not whole."""
-        parts = parts_in(self.book, kinds)
-        strangers = sorted(self.book.sheets.keys() - {GUIDE, *(label for labels in parts.values() for label in labels)})
+        kinds, parts, declared = self._kinds, self._parts, dict(self._kinds)
+        taken = {GUIDE, *(label for labels in parts.values() for label in labels)}
+        strangers = [label for label in self.book.sheets if label not in taken]
         sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
+        if self._keeps_own:
+            strangers = [label for label in strangers if not self._keep(label, sheets)]
         record = read_record(self._entries, self._record, self._amounts, self.findings.faults)
         values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
-        self._doubt(kinds, {name: sheet for name, sheet in sheets.items() if sheet is not None})
-        absent = [name for name in kinds if Part(name) not in parts]
-        renamed = [name for name in strangers if name.startswith(tuple(absent)) and self._about]
+        self._doubt(kinds, {name: sheet for name in declared if (sheet := sheets[name]) is not None})
+        absent = [name for name in declared if Part(name) not in parts]
+        lost = [name for name in strangers if name.startswith(tuple(absent)) and self._about]
         self.findings.notes += [
-            f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in renamed
+            f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in lost
         ]
-        self.findings.not_used(self.book.source, "table", strangers, absent, kinds)
+        self.findings.not_used(
+            self.book.source, "table", sorted(set(strangers) - set(self.book.kept)), absent, declared
+        )
         if self.findings.faults:
             return {}
         tables = {name: self._table(kind, sheets[name], values.get(name)) for name, kind in kinds.items()}
         return {PARAMETERS: record, **tables}
+
+    def _keep(self, label: str, sheets: dict[str, Sheet | None]) -> bool:
+        """Keep a sheet that nothing declares, as a table's column or as a table. Returns whether a rule names it."""
+        grid = self.book.sheets[label]
+        if not isinstance(grid, Grid) or not grid.rows:
+            return False
+        if part := own_part(label, self._kinds):
+            is_named = part.column in self.named
+            if self._keep_column(label, part, sheets, is_named):
+                return is_named
+        name = own_name(label, {PARAMETERS, GUIDE, "model", "format", *self._kinds})
+        keys = keys_in(grid, self._kinds)
+        for kind in (OwnTable.keyed_by(keys), OwnTable):
+            with self._trial() as found:
+                sheet = self._part(kind, None, [label])
+            is_named = name in self.named or (sheet is not None and is_named_table(sheet, self._kinds, self.named))
+            if is_named:
+                self.findings.add(found)
+            if sheet and sheet.columns and (is_named or not found.faults):
+                self._kinds[name], sheets[name] = kind, sheet
+                if is_named:
+                    self._check_header(name, kind, sheet)
+                return is_named
+        return is_named
+
+    def _keep_column(self, label: str, part: Part, sheets: dict[str, Sheet | None], is_named: bool) -> bool:
+        """A sheet that no rule names may be anything, such as last year's copy, and so it must fit exactly."""
+        kind, whole, column = self._kinds[part.table], sheets[part.table], str(part.column)
+        with self._trial() as found:
+            sheet = self._part(kind, column, [label])
+        if sheet and len(sheet.own) == 1:
+            sheet = renamed(sheet, next(iter(sheet.own)), column)
+        if not is_named and (
+            found.faults or not (sheet and whole and column in sheet.own and fits(kind, whole, sheet))
+        ):
+            return False
+        if sheet and whole and column in whole.columns:
+            found.faults.append(
+                f"{sheet.origin.place}: the column {column!r} is also given in {whole.origin.place}; keep one"
+            )
+        elif sheet:
+            sheets[part.table] = both = joined(kind, [whole, sheet] if whole else [sheet], _needs_row(kind))
+            found.add(Findings(list(both.faults), list(both.notes)))
+            if not whole and (kind.optional or not self.findings.faults):
+                self._check_header(part.table, kind, both)
+        self.findings.add(found)
+        return True
+
+    @contextmanager
+    def _trial(self) -> Iterator[Findings]:
+        """Findings that count only if they are added afterwards."""
+        kept, self.findings = self.findings, Findings()
+        try:
+            yield self.findings
+        finally:
+            self.findings = kept
 
     def _doubt(self, kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet]) -> None:
         self.findings.unused += doubtful_rows(
@@ -102,17 +178,17 @@ class Validator:
             if own and not kind.optional:
                 self.findings.faults.append(f"{found[0].origin.place}: the table has no rows")  # type: ignore[union-attr]
             return None
-        needs_row = not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
-        sheet = joined(kind, sheets, has_own=None in own and needs_row)
+        sheet = joined(kind, sheets, has_own=None in own and _needs_row(kind))
         sheet = reduce(unfolded, [column for column in kind.fuzzy_columns() if column in sheet.columns], sheet)
         self.findings.faults += sheet.faults
         self.findings.notes += sheet.notes
-        self._check_header(kind, sheet)
+        self._check_header(name, kind, sheet)
         keys = {key: sheet.columns.get(key) or self._names(key, column) for key, column in kind.key_columns().items()}
         if None not in keys.values():
             self._lists[name] = {key: names or () for key, names in keys.items()}
         for column, cells in sheet.columns.items():
-            self._amounts.note(name, column, kind.columns[column], cells, sheet.delimiter)
+            if column not in sheet.own:
+                self._amounts.note(name, column, kind.columns[column], cells, sheet.delimiter)
         return None if sheet.faults else sheet
 
     def _part(self, kind: type[Table], column: str | None, labels: list[str]) -> Sheet | None:
@@ -128,7 +204,9 @@ class Validator:
         if faults or isinstance(source, Grid):
             return None
         self.findings.notes += source.notes
-        texts = [name for name in source.columns if not isinstance(kind.columns[name], Numeric)]
+        texts = [
+            name for name in source.columns if name not in source.own and not isinstance(kind.columns[name], Numeric)
+        ]
         sheet = replace(source, columns=source.columns | {name: self._texts(kind, source, name) for name in texts})
         self._check_unique(kind, sheet)
         return sheet
@@ -139,8 +217,9 @@ class Validator:
         known = {name: self._names(name, key) for name, key in kind.key_columns().items()}
         value = column or next(iter(kind.value_columns()), None)
         if value and (matrix := as_matrix(grid, kind, value, known)) is not None:
-            return replace(matrix, units={value: f"{unit_in(label)} {matrix.units.get(value, '')}".strip()})
-        return by_columns(grid, kind.columns)
+            units = {value: f"{unit_in(label)} {matrix.units.get(value, '')}".strip()}
+            return replace(matrix, units=units, own={} if value in kind.columns else {value: label})
+        return by_columns(grid, kind.columns, self._keeps_own)
 
     def _texts(self, kind: type[Table], sheet: Sheet, name: str) -> list[Any]:
         """A column that is not numeric, with each name spelt as the table that lists it does."""
@@ -223,15 +302,17 @@ class Validator:
         by_names = (label for label, cells in sheet.strangers.items() if known and all(cell in known for cell in cells))
         return nearest(name, sheet.strangers) or next(by_names, None)
 
-    def _check_header(self, kind: type[Table], sheet: Sheet) -> None:
+    def _check_header(self, table: str, kind: type[Table], sheet: Sheet) -> None:
         for name, column in kind.columns.items():
             if self._is_missing(kind, sheet, name):
                 self.findings.missing(
                     sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), f"is {column.meaning}"
                 )
         absent = [name for name in kind.declared_columns() if name not in sheet.columns]
-        self.findings.not_used(sheet.origin.place, "column", sheet.strangers, absent, kind.columns)
-        if sheet.strangers and (keys := [name for name in absent if name in kind.key_columns()]):
+        named = {label for name, label in sheet.own.items() if name in self.named}
+        unused = [] if table in self.book.kept else [label for label in sheet.strangers if label not in named]
+        self.findings.not_used(sheet.origin.place, "column", unused, absent, kind.columns)
+        if unused and (keys := [name for name in absent if name in kind.key_columns()]):
             self.findings.unused[-1] += (
                 f". Without a column of that name, each row counts for every {' and '.join(keys)}"
             )
@@ -250,6 +331,12 @@ class Validator:
                 except CellError as error:
                     self.findings.faults.append(f"{sheet.origin.place}, column {label}: {error}")
                     values[label] = [None] * len(sheet)
+        for label in sheet.own:
+            try:
+                about = sheet.columns[label], sheet.delimiter, sheet.units.get(label, "")
+                values[label] = own_values(self._amounts, name, label, *about, label in self.named)
+            except OwnCellError as error:
+                self.findings.faults.append(f"{sheet.origin.cell(error.row, label)}: {error}")
         for label in kind.fuzzy_columns():
             self.findings.faults += out_of_order(sheet.origin, label, values)
         return values
@@ -257,7 +344,7 @@ class Validator:
     def _table(self, kind: type[Table], sheet: Sheet | None, values: Columns | None) -> Table:
         """With each row applied to every value of the key columns that were left out."""
         if sheet is None or values is None:
-            return kind(**dict.fromkeys(kind.columns, ()))
+            return kind.empty()
         absent = {name: self._all(name, key) for name, key in kind.key_columns().items() if name not in values}
         times, origin = prod(map(len, absent.values())), sheet.origin
         self._cells += times * len(sheet) * len(kind.declared_columns())
@@ -269,10 +356,26 @@ class Validator:
             for index, name in enumerate(absent):
                 values[name] = [names[index] for names in product(*absent.values())] * len(sheet)
         has_clock = self._amounts.has_clock and any(isinstance(column, Moment) for column in kind.columns.values())
-        return kind(origin, has_clock, **values)
+        own = {name: values.pop(name) for name in sheet.own}
+        return kind(origin, has_clock, **values).with_own(own)
 
     def _all(self, name: str, key: Name | Period) -> list[Any]:
         if (names := self._names(name, key)) is None:
             raise InputError(f"{self.book.source}: the column {name!r} is left out, but no table lists its names")
         besides = getattr(self._parameters, key.besides) if isinstance(key, Name) and key.besides else None
         return [each for each in names if each != besides]
+
+
+def _needs_row(kind: type[Table]) -> bool:
+    return not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
+
+
+def _named(book: Book, kinds: Mapping[str, type[Table]], parts: Mapping[Part, list[str]]) -> frozenset[str]:
+    """The names in the book's formulas, which are needed before anything else is read."""
+    formulas: list[object] = []
+    for name, kind in kinds.items():
+        for label in parts.get(Part(name), ()) if kind.formula_columns() else ():
+            if isinstance(grid := book.sheets[label], Grid) and grid.rows:
+                columns = by_columns(grid, kind.columns).columns
+                formulas += [cell for column in kind.formula_columns() for cell in columns.get(column, ())]
+    return names_in(formulas)

@@ -1,0 +1,1 @@
+"""Rules: a user's own costs, constraints and objectives, written as formulas."""

@@ -1,0 +1,13 @@
+"""The table of rules, which every model has."""
+
+from deap_supply.tables import Formula, Key, Table, Text
+
+
+class Rules(Table):
+    optional = True
+    since = 2
+
+    rule = Key("the rule's name")
+    formula = Formula("a cost, or a constraint if it compares two sides with <=, >= or ==")
+    per = Text("the keys, separated by commas, for each of whose names the rule holds", default="")
+    objective = Text("the objective that a cost adds to; a new name makes a new objective", default="")

@@ -1,6 +1,7 @@
 """The table of rules, which every model has."""
 
-from deap_supply.tables import Formula, Key, Table, Text
+from deap_supply.tables import Key, Table, Text
+from deap_supply.tables.columns import Formula
 
 
 class Rules(Table):

@@ -96,7 +96,9 @@ class Dataset(Frozen):
 
     def format_needed(self) -> int:
         """The first format that has everything that is used here."""
-        return max([self.parameters.format_needed(), *(table.format_needed() for table in self.written_tables().values())])
+        return max(
+            [self.parameters.format_needed(), *(table.format_needed() for table in self.written_tables().values())]
+        )
 
     def named_by_formulas(self) -> frozenset[str]:
         tables = self.named_tables().values()

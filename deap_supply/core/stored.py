@@ -30,12 +30,15 @@ class Stored(Dataset):
 
     def stamped_sheets(self) -> dict[str, Columns]:
         parameters = name_value_columns(self.stamp() | self.parameters.to_dict())
-        return {PARAMETERS: parameters} | {name: table.to_columns() for name, table in self.written_tables().items()}
+        return {PARAMETERS: parameters} | {
+            name: table.to_columns(with_clocks=True) for name, table in self.written_tables().items()
+        }
 
     def save(self, path: PathLike) -> None:
         """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files."""
         check_target(Path(path), TABLE_FORMATS)
-        write_tables(Path(path), self.stamp() | self.to_dict(), self.stamped_sheets(), guide(type(self)))
+        clocks = {name: table.to_rows(with_clocks=True) for name, table in self.written_tables().items()}
+        write_tables(Path(path), self.stamp() | self.to_dict() | clocks, self.stamped_sheets(), guide(type(self)))
 
     def sizes(self) -> str:
         return ", ".join(f"{len(table):,} {name}" for name, table in self.named_tables().items() if len(table))

@@ -154,10 +154,14 @@ class Formula(Text):
 
 @dataclass(eq=False)
 class Name(Text):
-    """With `of`, a name that the table of that name lists, or the value of the parameter named by `besides`."""
+    """With `of`, a name that the table of that name lists, or the value of the parameter named by `besides`.
+
+    `also` has further columns of names, as "stops.place". If the first of them holds any, every name is accepted.
+    """
 
     of: str | None = field(default=None, kw_only=True)
     besides: str | None = field(default=None, kw_only=True)
+    also: tuple[str, ...] = field(default=(), kw_only=True)
 
     def accepts(self) -> str:
         return f"a name from `{self.of}`" if self.of else "a name"
@@ -225,7 +229,7 @@ class Whole(Numeric[int]):
 
 
 class Moment(Number):
-    """An end of a time window. It may be a time of day, such as 08:30, and all times are then in minutes."""
+    """An end of a time window. With a time of day, such as 08:30, or a date and time, all times are in minutes."""
 
     def accepts(self) -> str:
         return f"{super().accepts()}, or a time of day"

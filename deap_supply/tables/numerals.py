@@ -1,12 +1,12 @@
-"""Numbers and times of day that are written as text, in any of the usual ways."""
+"""Numbers that are written as text, in any of the usual ways."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from deap_supply.errors import shown
+from deap_supply.tables.clock import time_of_day as time_of_day
 from deap_supply.tables.columns import CellError, Unreadable
 from deap_supply.tables.labels import CURRENCIES
 
@@ -23,7 +23,6 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # from the fu
 _GAPS = re.compile(f"['’{_SPACE}]")
 _THREE_AFTER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}(?:_[0-9]{3})+|[1-9][0-9]?(?:_[0-9]{2})+_[0-9]{3}")  # the last is Indian
-_CLOCK = re.compile(r"([0-9]{1,3})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _ACCOUNTS_ZERO = re.compile(rf"(?:{_CURRENCY})\s*-|-\s*(?:{_CURRENCY})")
 
 
@@ -108,26 +107,3 @@ def decimal_mark(text: Numeral, delimiter: str, evidence: Iterable[Counter[str]]
     if separator == POINT and delimiter == ";":
         return COMMA if is_thousands else EITHER
     return POINT if separator == POINT and not (is_thousands or text.currency) else EITHER
-
-
-def minutes(cell: object) -> float | None:
-    """A time of day as minutes after midnight; None for anything else."""
-    if isinstance(cell, datetime) and cell.year <= 1900:  # a workbook's times from 24:00 on
-        cell = cell - datetime(1899, 12, 31 if cell.year == 1900 else cell.day)
-    if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
-    if isinstance(cell, timedelta):
-        return round(cell.total_seconds()) / 60
-    if not (isinstance(cell, str) and (parts := _CLOCK.fullmatch(cell.strip())) and (parts[2] or parts[4])):
-        return None
-    hours = int(parts[1])
-    if parts[4]:
-        if not 1 <= hours <= 12:
-            return None
-        hours = hours % 12 + 12 * (parts[4].lower() == "p")
-    return 60 * hours + int(parts[2] or 0) + int(parts[3] or 0) / 60
-
-
-def time_of_day(moment: float) -> str:
-    hours, rest = divmod(round(moment), 60)
-    return f"{hours:02}:{rest:02}"

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NoReturn, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from deap_supply.tables.clock import DATED, Minutes, as_text
 from deap_supply.tables.columns import (
     OWN_NUMBER,
     OWN_TEXT,
@@ -21,6 +22,7 @@ from deap_supply.tables.columns import (
     Fuzzy,
     Key,
     ManyRows,
+    Moment,
     Numeric,
     OneRow,
     Period,
@@ -97,8 +99,9 @@ class Table(_Declared, ManyRows):
     optional: ClassVar[bool] = False
     since: ClassVar[int] = 1
     _own: Mapping[str, Floats | tuple[str, ...]] = {}  # with NaN for a blank, so that it is written back as one
+    _own_clocks: Sequence[str] = ()
     _origin: Origin | None
-    has_clock: bool  # whether its windows were given as times of day
+    has_clock: bool  # whether its windows were given as times of day or as dates
 
     def __init__(self, origin: Origin | None = None, has_clock: bool = False, /, **values: Any) -> None:
         if absent := [name for name, kind in self.columns.items() if kind.since > 1 and name not in values]:
@@ -117,6 +120,7 @@ class Table(_Declared, ManyRows):
         """A copy with the user's own columns, each all texts or all numbers."""
         table = copy(self)
         vars(table)["_own"] = {name: _own_kind(values).pack(values) for name, values in columns.items()}
+        vars(table)["_own_clocks"] = [name for name, values in columns.items() if isinstance(values[0], Minutes)]
         table._offer({name: table.values_of(name) for name in columns})
         return table
 
@@ -138,7 +142,8 @@ class Table(_Declared, ManyRows):
 
     def format_needed(self) -> int:
         used = [column.since for name, column in self.columns.items() if column.is_written(getattr(self, name))]
-        return max(self.since, *used, OWN_NUMBER.since if self._own else 1) if len(self) else 1
+        has_dates = any(DATED < value < np.inf for name in self._clocks() for value in self.values_of(name))
+        return max(self.since, *used, 2 if self._own or has_dates else 1) if len(self) else 1
 
     @classmethod
     def formula_columns(cls) -> list[str]:
@@ -210,17 +215,28 @@ class Table(_Declared, ManyRows):
         """Where the table came from."""
         return self._origin.place if self._origin else type(self).__name__.lower()
 
-    def to_columns(self) -> Columns:
-        """As a sheet has them. A fuzzy column without a triangle has no corners."""
+    def _clocks(self) -> list[str]:
+        windows = [name for name, kind in self.columns.items() if self.has_clock and isinstance(kind, Moment)]
+        return [*windows, *self._own_clocks]
+
+    def to_columns(self, with_clocks: bool = False) -> Columns:
+        """As a sheet has them, `with_clocks` in place of minutes where those were given, and no unused corners."""
         ends = [corners_of(name) for name in self.fuzzy_columns()]
         unused = {end for pair in ends if all(np.isnan(getattr(self, end)).all() for end in pair) for end in pair}
         unused |= {name for name, column in self.columns.items() if not column.is_written(getattr(self, name))}
-        columns = {name: list(map(plain, getattr(self, name))) for name in self.columns if name not in unused}
-        return columns | {name: _own_cells(values) for name, values in self._own.items()}
+        columns: Columns = {name: list(map(plain, getattr(self, name))) for name in self.columns if name not in unused}
+        columns |= {name: _own_cells(values) for name, values in self._own.items()}
+        clocks = [name for name in self._clocks() if with_clocks and name in columns]
+        has_dates = any((cell or 0) > DATED for name in clocks for cell in columns[name])
+        for name in clocks:
+            columns[name] = [
+                None if cell is None or (has_dates and not cell) else as_text(cell) for cell in columns[name]
+            ]
+        return columns
 
-    def to_rows(self) -> list[dict[str, Any]]:
+    def to_rows(self, with_clocks: bool = False) -> list[dict[str, Any]]:
         """The JSON form."""
-        return to_rows(reduce(folded, self.fuzzy_columns(), self.to_columns()))
+        return to_rows(reduce(folded, self.fuzzy_columns(), self.to_columns(with_clocks)))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self):,} rows of {', '.join([*self.declared_columns(), *self._own])}>"

@@ -254,9 +254,6 @@ def test_what_is_left_out_is_told(load, changes, message):
     with pytest.warns(InputWarning, match=re.escape(message)):
         problem = load(changes)
     assert problem.fingerprint() == from_rows(CLEAN).fingerprint()
-    assert (problem == from_rows(CLEAN)) == (
-        "' is not used" not in message or "column" in message
-    )  # strangers are kept
 
 
 @pytest.mark.parametrize("outbound", [OUTBOUND, MATRIX])

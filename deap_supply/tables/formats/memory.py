@@ -70,7 +70,7 @@ def _named_values(content: Any) -> Mapping[str, Any] | None:
 
 def _grid(place: str, content: Any) -> Grid:
     if isinstance(content, Table):
-        content = content.to_rows()
+        content = content.to_rows(with_clocks=True)
     if hasattr(content, "itertuples"):
         return _from_frame(place, content)
     if not isinstance(content, list | tuple):

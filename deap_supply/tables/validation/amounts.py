@@ -4,15 +4,17 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from copy import deepcopy
+from datetime import date, datetime, time
 from decimal import Decimal
 from math import inf
 from typing import Any
 
 from deap_supply.errors import shown
+from deap_supply.tables.clock import DATED, DAY, date_of, day_orders, minutes, readings, since_epoch
 from deap_supply.tables.columns import CellError, Column, Moment, Numeric, Unreadable, is_blank
 from deap_supply.tables.labels import power_of
 from deap_supply.tables.layouts.matrix import NO_ROW
-from deap_supply.tables.numerals import EITHER, POINT, Numeral, Percent, decimal_mark, marks_shown, minutes, numeral
+from deap_supply.tables.numerals import EITHER, POINT, Numeral, Percent, decimal_mark, marks_shown, numeral
 
 _NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 _NOT_MINUTES = re.compile(r"\b(h|hrs?|hours?|s|secs?|seconds?|days?)\b")
@@ -24,7 +26,8 @@ class Amounts:
     """First `note` every numeric column of a book, and then take a `reader` for each."""
 
     def __init__(self) -> None:
-        self.has_clock = False
+        self.has_clock = self.has_dates = False
+        self._day_orders = {True, False}
         self._marks: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
         self._currencies: dict[tuple[str, str], set[str]] = {}
 
@@ -36,7 +39,10 @@ class Amounts:
         if not isinstance(column, Numeric):
             return
         cells = list(cells)
-        self.has_clock |= isinstance(column, Moment) and any(minutes(cell) is not None for cell in cells)
+        if isinstance(column, Moment):
+            self.has_dates |= any(map(readings, cells))
+            self.has_clock |= self.has_dates or any(minutes(cell) is not None for cell in cells)
+            self._day_orders &= day_orders(cells)
         texts = {cell for cell in cells if isinstance(cell, str)}
         unusual = [text for text in texts if not _PLAIN.fullmatch(text)]
         numerals = list(filter(None, map(numeral, unusual)))
@@ -73,12 +79,30 @@ class Amounts:
                 return _value(found, decimal_mark(found, delimiter, evidence) if found.mark == EITHER else "")
             return cell
 
+        if self.has_dates and isinstance(column, Moment):
+            # A workbook does not tell a date from its midnight.
+            has_times = not all(cell.time() == time() for cell in cells if isinstance(cell, datetime))
+            return lambda cell: self._dated(column, cell, has_times)
         power = _power(unit, cells, amount)
         return lambda cell: self._read(column, amount(cell), power)
 
+    def _dated(self, column: Moment, cell: object, has_times: bool) -> Any:
+        """A window that ends on a date without a time lasts all that day."""
+        if (
+            found := date_of(cell.date() if isinstance(cell, datetime) and not has_times else cell, self._day_orders)
+        ) is None:
+            if minutes(cell) is not None or (value := self._read(column, cell, 0)) not in (0, inf):
+                raise CellError(f"{shown(str(cell))} stands among dates; write it as one, such as 2027-03-09 08:30")
+            return value
+        if found.year == date.max.year and column.default == inf:  # how databases say "never"
+            return inf
+        if (moment := since_epoch(found)) <= DATED:
+            raise CellError(f"{shown(str(cell))} is too early; dates start in 1980")
+        return moment + DAY * (column.default == inf and not isinstance(found, datetime))
+
     def _read(self, column: Numeric[Any], cell: object, power: int) -> Any:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            if self.has_clock and isinstance(column, Moment) and cell not in (0, inf):
+            if self.has_clock and not self.has_dates and isinstance(column, Moment) and cell not in (0, inf):
                 raise CellError(f"{shown(cell)} stands among times of day; write it as one, such as 08:30")
             if power and not isinstance(cell, Percent):
                 cell = float(Decimal(repr(cell)).scaleb(power))

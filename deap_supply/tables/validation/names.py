@@ -13,7 +13,8 @@ _WHOLE_WITH_ZEROS = re.compile(r"(-?[0-9]+)[.,]0+")
 class Names:
     """A key's names. `1 in names` and `"1.0" in names` both hold if one of them is "1"."""
 
-    def __init__(self, column: Column[Any, Any], names: Iterable[Any]) -> None:
+    def __init__(self, column: Column[Any, Any], names: Iterable[Any], is_open: bool = False) -> None:
+        self.is_open = is_open  # whether other names are accepted too
         self._column, self._names = column, dict.fromkeys(names)
         self._by_look = {_look(name): name for name in self._names}
 

@@ -8,12 +8,13 @@ from math import nan
 from numbers import Real
 from typing import Any
 
-from deap_supply.tables.columns import OWN_NUMBER, CellError, Column, Number, Padded, Unreadable, is_blank, plain
+from deap_supply.tables.clock import Minutes, minutes, readings
+from deap_supply.tables.columns import OWN_NUMBER, CellError, Column, Moment, Padded, Unreadable, is_blank, plain
 from deap_supply.tables.layouts.matrix import NO_ROW
-from deap_supply.tables.numerals import minutes, numeral
+from deap_supply.tables.numerals import numeral
 from deap_supply.tables.validation.amounts import Amounts
 
-_OWN_TIME = Number("the user's own", "time", default=0.0)
+_OWN_TIME = Moment("the user's own", "time", default=0.0)
 
 _CODE = re.compile(r"\s*(0[0-9]+|[0-9]{16,}|\+[0-9]+ [0-9 ]+)\s*")  # a postcode, a long ID, a telephone number
 _TRUTH = {"true": 1, "false": 0}
@@ -29,12 +30,18 @@ class OwnCellError(CellError):
 def own_values(
     amounts: Amounts, table: str, name: str, cells: Sequence[Any], delimiter: str, unit: str, is_named: bool
 ) -> list[Any]:
-    """Floats with NaN for a blank, or texts. A doubtful number is a fault if a rule names the column, and else text."""
+    """Floats with NaN for a blank, or texts. A doubtful number is a fault if a rule names the column, and else text.
+
+    Times of day and dates are minutes where a rule names them.
+    """
     cells = [_TRUTH.get(str(cell).lower(), cell) for cell in cells] if all(map(_is_truth, cells)) else cells
-    is_clock = amounts.has_clock and all(is_blank(cell) or minutes(cell) is not None for cell in cells)
+    given = [cell for cell in cells if not is_blank(cell)]
+    is_clock = is_named and bool(given) and all(minutes(cell) is not None or readings(cell) for cell in given)
     if is_clock or all(map(_is_number, cells)):
         try:
-            return _numbers(amounts.copy(), table, name, _OWN_TIME if is_clock else OWN_NUMBER, cells, delimiter, unit)
+            if not is_clock:
+                return _numbers(amounts.copy(), table, name, OWN_NUMBER, cells, delimiter, unit)
+            return list(map(Minutes, _numbers(Amounts(), table, name, _OWN_TIME, cells, delimiter, unit)))
         except OwnCellError:
             if is_named:
                 raise

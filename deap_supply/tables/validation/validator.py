@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial, reduce
-from itertools import product
+from itertools import chain, product
 from math import prod
 from typing import Any
 
@@ -57,6 +57,7 @@ class Validator:
             for name, table in about.items()
             if isinstance(table, Table)
         }
+        self._texts_of: dict[str, Sequence[Any]] = {}  # by table.column
         self._entries = declared_entries(book, record, self.findings, self.named)
         for name, entry in self._entries.items():
             if name in record.columns:
@@ -187,6 +188,7 @@ class Validator:
         if None not in keys.values():
             self._lists[name] = {key: names or () for key, names in keys.items()}
         for column, cells in sheet.columns.items():
+            self._texts_of[f"{name}.{column}"] = cells
             if column not in sheet.own:
                 self._amounts.note(name, column, kind.columns[column], cells, sheet.delimiter)
         return None if sheet.faults else sheet
@@ -227,7 +229,11 @@ class Validator:
         values = self._column(sheet, name, partial(value_of, column), ())
         if not isinstance(column, Name | Period) or (known := self._names(name, column)) is None:
             return values
-        spelt = {value: known.find(value) for value in dict.fromkeys(values) if value is not None}
+        spelt = {
+            value: known.find(value) or (value if known.is_open else None)
+            for value in dict.fromkeys(values)
+            if value is not None
+        }
         strangers: dict[Any, list[int]] = {value: [] for value, found in spelt.items() if found is None}
         for row, value in enumerate(values if strangers else ()):
             strangers.get(value, []).append(row)
@@ -252,7 +258,8 @@ class Validator:
             return None
         names = [each for each in listed.get(name, next(iter(listed.values()))) if each is not None]
         besides = [getattr(self._parameters, column.besides)] if column.besides else []
-        return Names(column, [*names, *besides])
+        also = [[each for each in self._texts_of.get(path, ()) if each] for path in column.also]
+        return Names(column, [*names, *besides, *chain(*also)], is_open=any(also[:1]))
 
     def _column(self, sheet: Sheet, name: str, read: Callable[[object], Any], keys: Sequence[str]) -> list[Any]:
         values, seen, faults = [], dict[str, Any](), dict[str, None]()

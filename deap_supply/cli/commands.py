@@ -115,7 +115,7 @@ def check(
 
     problem = load_problem(source, overrides, model)
     limits = read_within(problem, within)
-    solutions = [problem.audit(each) for each in problem.read_plans(plan)]
+    solutions = [problem.audit_with_rules(each) for each in problem.read_plans(plan)]
     for name, then in _saved_parameters(plan).items():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
             message = f"{plan} was solved with {name}={then}, but is checked with {name}={now}"

@@ -12,6 +12,7 @@ from deap import base
 
 from deap_supply.core.plan import Plan
 from deap_supply.core.problem import Problem
+from deap_supply.core.ruled_toolbox import apply_rules
 from deap_supply.core.solution import Solution
 from deap_supply.errors import InputError, unknown
 from deap_supply.tables.formats.book import Book
@@ -86,6 +87,7 @@ class Model:
         build = self.toolboxes[method]
         _check_names(f"{self.name}, method {method}", "option", options, list(inspect.signature(build).parameters)[1:])
         toolbox = build(problem, **options)
+        apply_rules(toolbox, problem)
         for name in ("evaluate", "mate", "mutate"):
             # `decorate` unwraps one partial. A second hides the problem, which DEAP's own decorators would take for
             # the individual.

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from deap_supply.core.plan import Plan, plan_books
+from deap_supply.core.scopes import InUse, rows_of, scope_of
 from deap_supply.core.solution import FIXED, Solution
 from deap_supply.core.stored import Stored
-from deap_supply.errors import InputError
+from deap_supply.errors import InputError, InputWarning
+from deap_supply.rules.reading import Targets, read_rules
+from deap_supply.rules.rulebook import GROUPS, SUMMARY, Rulebook
+from deap_supply.rules.scope import PlanRows, Scope
 from deap_supply.rules.table import Rules
+from deap_supply.tables import Dataset
 from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.files import PathLike, format_of, reading
 from deap_supply.tables.formats.memory import is_table, read_mapping
@@ -40,6 +47,8 @@ class Problem(Stored):
     plan_formats: ClassVar[Mapping[str, PlanFormat]] = {}  # by ending
     detail_tables: ClassVar[tuple[str, ...]] = ()  # those that the audit adds to the plan's own
     gap_base_name: ClassVar[str] = "the objective"
+    in_use: ClassVar[Mapping[str, InUse]] = {}  # tables that formulas see beside the plan's own
+    rulebook: Rulebook | None = None  # the rules, parsed; None without any
     source: Path | None = None
     source_name: str | None = None  # of its file or example, if that and `overrides` still give this problem
     overrides: Mapping[str, object] = MappingProxyType({})
@@ -52,16 +61,84 @@ class Problem(Stored):
         vars(problem).update(source=source, source_name=name, overrides=dict(book.overrides))
         return problem
 
+    def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
+        super()._fill(book, about, warn)
+        if not len(self.rules):
+            return
+        rules, faults, doubts = read_rules(self.rules, self.scope, Targets(list(self.objectives), self.goal_names()))
+        if faults:
+            raise InputError(*faults)
+        for doubt in doubts if warn else ():
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+        new = [rule.objective for rule in rules if rule.objective not in ("", *self.objectives, *self.goal_names())]
+        vars(self).update(
+            rulebook=Rulebook(self.scope, rules),
+            objectives=self.objectives | dict.fromkeys(new, "min"),
+            detail_tables=(*self.detail_tables, SUMMARY, GROUPS),
+        )
+
+    def with_rule(
+        self, name: str, formula: str, per: str | Sequence[str] = "", objective: str = "", **changes: object
+    ) -> Self:
+        """A copy with a rule, as in `with_rule("single source", "count(outbound) <= 1", per="consumer")`.
+
+        It takes the place of a rule of the same name. Keywords set parameters or tables, as in `replace`.
+        """
+        rows = {row["rule"]: row for row in self.rules.to_rows()}
+        keys = per if isinstance(per, str) or per is None else ", ".join(per)
+        rows[name] = {"rule": name, "formula": formula, "per": keys, "objective": objective}
+        return self.replace(rules=list(rows.values()), **changes)
+
+    @cached_property
+    def scope(self) -> Scope:
+        """What formulas may see. A model overrides this, and `rule_rows`, if that is more than its plan's tables."""
+        return scope_of(self, self.plan_type, self.in_use)
+
+    def rule_rows(self, plan: Any) -> PlanRows:
+        """A plan as formulas see it."""
+        return rows_of(self.scope, plan, self.in_use)
+
+    def goal_names(self) -> Sequence[str]:
+        """Where the objective is made of goals, those that a rule's cost may name. `changes_by` then weighs them."""
+        return ()
+
+    def changes_by(self, plan: Any, costs: Mapping[str, float]) -> dict[str, float]:
+        """By how much the rules' costs, given by what bears them, change each objective."""
+        return {
+            name: costs[name] * (1 if sense == "min" else -1)
+            for name, sense in self.objectives.items()
+            if name in costs
+        }
+
+    @property
+    def new_objectives(self) -> tuple[str, ...]:
+        """Those that rules add to the model's."""
+        return tuple(name for name in self.objectives if name not in type(self).objectives)
+
     def prepare(self) -> None:
         """Do any slow work that every method needs, so that it is off the search's clock."""
 
     def audit(self, plan: Any) -> Solution:
-        """Cost and check a well-formed plan straight from the equations, sharing no code with the search."""
+        """Cost and check a well-formed plan straight from the model's equations, sharing no code with the search."""
         raise NotImplementedError
+
+    def audit_with_rules(self, plan: Any) -> Solution:
+        """`audit`, with the costs, the violations and the new objectives of the rules."""
+        solution = self.audit(plan)
+        if not self.rulebook:
+            return solution
+        verdict = self.rulebook.judge(self.rule_rows(solution.plan))
+        changes = self.changes_by(solution.plan, verdict.costs())
+        objectives = {name: solution.objectives.get(name, 0.0) + changes.get(name, 0.0) for name in self.objectives}
+        return self.with_costs(solution, verdict.costs()).judged(verdict, objectives, self.goal_names())
+
+    def with_costs(self, solution: Solution, costs: Mapping[str, float]) -> Solution:
+        """The audit with any figures and details that the rules' costs change."""
+        return solution
 
     def check(self, plan: PlanLike) -> Solution:
         """Audit a plan, its JSON form, or a file that holds a plan or a result: objectives, cost parts, violations."""
-        return self.audit(self._plan_from(self._plan_books(plan)[0]))
+        return self.audit_with_rules(self._plan_from(self._plan_books(plan)[0]))
 
     def best_of(self, plans: Iterable[Plan | None]) -> Solution:
         """The audit of the best of the plans that are not None: feasible first, then by the first objective."""

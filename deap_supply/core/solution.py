@@ -1,13 +1,15 @@
 """A plan with its audit."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from deap_supply.core.door import views
 from deap_supply.core.plan import Plan
 from deap_supply.evolution.scoring import TOLERANCE
+from deap_supply.rules.rulebook import SUMMARY, Verdict
 from deap_supply.tables.columns import plain
+from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.memory import rows_to_columns, to_frames
 from deap_supply.tables.sheet import Columns, to_rows
 
@@ -68,6 +70,23 @@ class Solution:
     def tables(self) -> "dict[str, pd.DataFrame]":
         """The plan with its details, the cost parts and the violations, as DataFrames."""
         return to_frames(self.plan_sheets() | self.audit_sheets())
+
+    def judged(self, verdict: Verdict, objectives: dict[str, float], goals: Sequence[str]) -> "Solution":
+        """With what the rules say. A cost is a cost part if the first objective bears it, or one of its `goals`."""
+        parts, tables = dict(self.cost_parts), verdict.tables()
+        for each in verdict.evaluations:
+            if each.rule.objective in (next(iter(objectives)), *goals):
+                name = each.rule.name
+                parts[f"{name} (rule)" if name in (*self.cost_parts, FIXED) else name] = each.cost
+        shown = self.main_tables or tuple(name for name in self.plan_sheets() if name != PARAMETERS)
+        return replace(
+            self,
+            objectives=objectives,
+            violations=(*self.violations, *(Violation(*each) for each in verdict.violations())),
+            cost_parts=parts,
+            details={**self.details, **tables},
+            main_tables=(SUMMARY, *shown),
+        )
 
     def plan_sheets(self) -> dict[str, Columns]:
         plan: Plan = self.plan

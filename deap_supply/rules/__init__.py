@@ -1,1 +1,1 @@
-"""Rules: a user's own costs, constraints and objectives, written as formulas."""
+"""A user's own costs, constraints and objectives, as formulas: parsed, audited, priced and translated."""

@@ -51,7 +51,7 @@ def _result(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
     is_same_plan = facts.get("plan_fingerprint") in (None, chosen.fingerprint())
     if not is_same_problem:
         warnings.warn(f"{path} was solved for other data or parameters than it is audited with", InputWarning, 3)
-    solutions = [problem.audit(plan) for plan in plans]
+    solutions = [problem.audit_with_rules(plan) for plan in plans]
     own_objective = bool(facts.get("own_objective")) and is_same_problem and is_same_plan
     added = facts.get("added_objectives", {}) if own_objective else {}
     if own_objective:

@@ -43,6 +43,15 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, fastmath=_QUICK_MAX, forceinline=True)
 
 
+def strict_kernel(function: Function) -> Function:
+    """A lean kernel that minds NaN, which the others assume away."""
+    return _compiled(function, _nrt=False, fastmath=False)
+
+
+def strict_inner_kernel(function: Function) -> Function:
+    return _compiled(function, _nrt=False, fastmath=False, forceinline=True)
+
+
 def _compiled(function: Function, **options: object) -> Function:
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     _notice.kernels.add(compiled)

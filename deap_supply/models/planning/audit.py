@@ -1,6 +1,7 @@
 """Valuing and checking a plan in plain NumPy."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,21 +41,30 @@ def audit(data: Data, levels: Levels, plan: Plan) -> Solution:
         dc_profits - (stocks["dc"] * data.dc_holding).sum(axis=(0, 2)),
         _by_retailer(data, backorders).sum(axis=(0, 2)),
     ]
-    met = levels.met(values)
-    goals = {"value": values, "best": levels.best, "worst": levels.worst, "weight": levels.weights, "satisfaction": met}
     totals = {"demand": data.demand, "production": made, "deliveries": delivered, "backorders": backorders}
     totals |= {f"{site}_stock": stock for site, stock in stocks.items()}
     details: dict[str, Columns] = {
-        "goals": {"goal": list(data.goals)} | {name: column.tolist() for name, column in goals.items()},
+        "goals": {},
         "periods": {"period": data.listed["period"]}
         | {name: total.sum(axis=(0, 1)).round(9).tolist() for name, total in totals.items()},
         "stocks": _stock_rows(data, stocks),
         "backorders": _rows(data, AXES["deliveries"], backorders),
     }
-    figures = {"least_satisfaction": float(met.min()), "weighted_satisfaction": float(levels.weights @ met)}
-    objectives = {"satisfaction": levels.aggregate(values)}
     shown = ("goals", "periods", "production")
-    return Solution(plan, objectives, tuple(violations), figures=figures, details=details, main_tables=shown)
+    return valued(Solution(plan, {}, tuple(violations), details=details, main_tables=shown), data, levels, values)
+
+
+def valued(solution: Solution, data: Data, levels: Levels, values: Floats) -> Solution:
+    """With these values of the goals, and the satisfaction that they give."""
+    met = levels.met(values)
+    goals = {"value": values, "best": levels.best, "worst": levels.worst, "weight": levels.weights, "satisfaction": met}
+    table = {"goal": list(data.goals)} | {name: column.tolist() for name, column in goals.items()}
+    return replace(
+        solution,
+        objectives={"satisfaction": levels.aggregate(values)},
+        figures={"least_satisfaction": float(met.min()), "weighted_satisfaction": float(levels.weights @ met)},
+        details={**solution.details, "goals": table},
+    )
 
 
 def _quantities(data: Data, plan: Plan, name: str, violations: list[Violation]) -> Floats:

@@ -1,12 +1,14 @@
 """A planning problem: its tables with their audit, and what the methods derive from them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from deap_supply.core.scopes import scope_of
 from deap_supply.core.solution import Solution
-from deap_supply.models.planning.audit import audit
+from deap_supply.models.planning.audit import audit, valued
 from deap_supply.models.planning.data import Data
 from deap_supply.models.planning.explain import faults
 from deap_supply.models.planning.goals import Levels, levels_of
@@ -14,6 +16,7 @@ from deap_supply.models.planning.network import Network, network_of
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.search.graph import Graph, graph_of
 from deap_supply.models.planning.tables import Tables
+from deap_supply.rules.scope import Scope
 
 
 class Problem(Tables):
@@ -54,6 +57,25 @@ class Problem(Tables):
 
     def audit(self, plan: Plan) -> Solution:
         return audit(self.data, self.levels, plan)
+
+    @cached_property
+    def scope(self) -> Scope:
+        return replace(scope_of(self, Plan, {}), degree=self.data.degree)
+
+    def goal_names(self) -> Sequence[str]:
+        return self.data.goals
+
+    def changes_by(self, plan: Plan, costs: Mapping[str, float]) -> dict[str, float]:
+        changes = super().changes_by(plan, costs)
+        if costs.keys() & set(self.data.goals):
+            plain = self.audit(plan)
+            changes["satisfaction"] = self.with_costs(plain, costs).value - plain.value
+        return changes
+
+    def with_costs(self, solution: Solution, costs: Mapping[str, float]) -> Solution:
+        """A cost lowers a profit, and adds to backorders. The goals' levels stay those of the problem without rules."""
+        borne = self.data.senses * [costs.get(goal, 0.0) for goal in self.data.goals]
+        return valued(solution, self.data, self.levels, np.array(solution.details["goals"]["value"]) - borne)
 
     def faults(self) -> Iterator[str]:
         return faults(self, self.data, self.network)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from deap_supply.core.scopes import InUse
 from deap_supply.core.solution import Solution
 from deap_supply.models.supplier_selection.audit import audit
 from deap_supply.models.supplier_selection.explain import plain_obstacles
@@ -18,6 +19,7 @@ class Problem(Tables):
     objectives = {"total_benefit": "max"}  # noqa: RUF012
     plan_type = Plan
     detail_tables = ("orders", "loads")
+    in_use = {"used_suppliers": InUse("supplier")}  # noqa: RUF012
     gap_base_name = "the cost"
 
     @cached_property

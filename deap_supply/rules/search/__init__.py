@@ -1,0 +1,1 @@
+"""Rules as the compiled searches price them."""

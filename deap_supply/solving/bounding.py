@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from deap_supply.core import Model, Plan, Problem, Solution
-from deap_supply.core.model import MILP
+from deap_supply.core.model import MILP, Proof
 from deap_supply.evolution import Individual
 from deap_supply.evolution.kernels import search_clock
-from deap_supply.exact.highs import INFEASIBLE
+from deap_supply.exact import INFEASIBLE
+from deap_supply.exact.soundness import checked
 from deap_supply.solving.result import Result
 from deap_supply.solving.starts import check_genes
 
 BOUND_SECONDS = 5.0
 MILP_SECONDS = 60.0
-_BOUND_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
 def bounded(model: Model, result: Result) -> Result:
@@ -25,8 +25,8 @@ def bounded(model: Model, result: Result) -> Result:
     except KeyboardInterrupt:
         return result
     is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
-    is_hopeless = proof.stopped_by == INFEASIBLE and not (best.feasible or rival.feasible)
-    bound = _sound(problem, proof.bound, best, rival)
+    bound, stopped_by = _checked(problem, proof, best, rival)
+    is_hopeless = stopped_by == INFEASIBLE
     return replace(result, bound=bound, better=rival if is_better else None, proved_infeasible=is_hopeless)
 
 
@@ -40,11 +40,12 @@ def programmed(model: Model, problem: Problem, seed: int, seconds: float, starts
     proof = model.milp(problem, seconds, known)
     seconds = search_clock() - started
     found = problem.check(proof.plan)
-    return Result(problem, MILP, seed, [found], seconds, proof.stopped_by, bound=_sound(problem, proof.bound, found))
+    bound, stopped_by = _checked(problem, proof, found, *([best] if known else []))
+    return Result(problem, MILP, seed, [found], seconds, stopped_by, bound=bound)
 
 
-def _sound(problem: Problem, bound: float | None, *audited: Solution) -> float | None:
-    """A bound that a feasible plan beats is a numerical failure, and proves nothing."""
-    values = [solution.value for solution in audited if solution.feasible and bound is not None]
-    is_beaten = any(problem.worse_by(bound or 0.0, value) > _BOUND_SLACK * max(abs(value), 1.0) for value in values)
-    return None if is_beaten else bound
+def _checked(problem: Problem, proof: Proof, *audited: Solution) -> tuple[float | None, str]:
+    sign = problem.worse_by(1.0, 0.0)
+    feasible = [(sign * each.value, problem.gap_base(each)) for each in audited if each.feasible]
+    bound, stopped_by = checked(None if proof.bound is None else sign * proof.bound, proof.stopped_by, feasible)
+    return None if bound is None else sign * bound, stopped_by

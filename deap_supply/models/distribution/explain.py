@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from deap_supply.errors import listed
+from deap_supply.exact import Programme, stacked
 from deap_supply.models.distribution.network import Network, balance_matrix
 from deap_supply.models.distribution.tables import Tables
 
@@ -50,27 +51,22 @@ def _bottleneck(problem: Tables, network: Network) -> Iterator[str]:
     total = consumers.demand.sum()
     if total == 0 or (has_all_lanes and np.minimum(depots.capacity, total).sum() >= total * (1 - _SLACK)):
         return
-    from scipy.optimize import linprog
-    from scipy.sparse import eye_array, hstack
-
-    size, unmet = len(network.arcs), eye_array(len(network.demand) - 1, len(consumers), k=1 - network.first_consumer)
-    unit = total / len(consumers)  # so that the solver's tolerances do not depend on the user's units
-    highest = np.append(np.minimum(network.arcs["capacity"], 2 * total), np.full(len(consumers), np.inf)) / unit
-    answer = linprog(
-        np.append(np.zeros(size), np.ones(len(consumers))),
-        A_eq=hstack([balance_matrix(network), unmet]),
-        b_eq=network.demand[1:] / unit,
-        bounds=np.column_stack([0 * np.isfinite(highest), highest]),
-    )
-    if not answer.success or answer.fun * unit <= total * _SLACK:
+    programme, unit = Programme(), total / len(consumers)
+    flow = programme.variables("flow", len(network.arcs), high=network.arcs["capacity"].clip(max=2 * total), unit=unit)
+    unmet = programme.variables("unmet", len(consumers), unit=unit)
+    arriving = balance_matrix(network) @ flow + stacked([np.zeros(network.first_consumer - 1), unmet])
+    programme.require("balance", arriving == network.demand[1:])
+    programme.minimise(unmet)
+    answer = programme.solve()
+    if not answer.is_optimal or answer.value <= total * _SLACK:
         return
-    starved = np.flatnonzero((answer.eqlin.marginals[network.first_consumer - 1 :] > 0.5) & (consumers.demand > 0))
-    full = network.arcs["head"][answer.upper.marginals[:size] < -0.5]
+    starved = np.flatnonzero((answer.duals("balance")[network.first_consumer - 1 :] > 0.5) & (consumers.demand > 0))
+    full = network.arcs["head"][answer.reduced_costs(flow) < -0.5]
     limits = [f"manufacturer {makers.manufacturer[node - 1]}" for node in full[full < network.first_in]]
     limits += [
         f"distributor {depots.distributor[node - network.first_out]}" for node in full[full >= network.first_out]
     ]
-    need, short = consumers.demand[starved].sum(), answer.fun * unit
+    need, short = consumers.demand[starved].sum(), answer.value
     yield (
         f"{consumers.place(int(starved[0]), 'demand')}: {need:,.10g} are needed by "
         f"{listed([consumers.consumer[row] for row in starved])}, but the capacity of {listed(limits)} lets only "

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from deap_supply.errors import listed, shown, unknown
+from deap_supply.exact import Answer
 from deap_supply.models.planning.data import AXES, Data
 from deap_supply.models.planning.lp import least_unmet
 from deap_supply.models.planning.network import Network
@@ -53,7 +54,9 @@ def _missing_prices(problem: Tables, data: Data) -> Iterator[str]:
 
 def _unmet(problem: Tables, data: Data, network: Network) -> Iterator[str]:
     answer, total = least_unmet(network), data.demand.sum()
-    unmet = np.where(network.unmet >= 0, answer.x[network.unmet], 0.0)
+    if answer.values is None:  # the solver failed, which is no fault of the data
+        return
+    unmet = np.where(network.unmet >= 0, answer.values[network.unmet], 0.0)
     if unmet.sum() <= _SLACK * network.unit:
         return
     yield (
@@ -69,11 +72,12 @@ def _unmet(problem: Tables, data: Data, network: Network) -> Iterator[str]:
     ]
 
 
-def _bottlenecks(problem: Tables, data: Data, network: Network, answer: Any) -> Iterator[str]:
+def _bottlenecks(problem: Tables, data: Data, network: Network, answer: Answer) -> Iterator[str]:
     """The limits that have a price in the LP: more of any of them would deliver more."""
-    binds = np.append(answer.ineqlin.marginals < -1e-9, False)
+    assert answer.column_duals is not None
+    binds = np.append(answer.duals("limits") < -1e-9, False)
     # A capacity of 0 closes its arcs, and then they carry the price.
-    is_wanted = np.append(np.minimum(answer.upper.marginals, answer.lower.marginals) < -1e-9, False)
+    is_wanted = np.append(answer.column_duals < -1e-9, False)
     closed = {f"{site}_lanes": is_wanted[network.arc_of[f"{site}_shipments"]].any(axis=0) for site in ("plant", "dc")}
     for name, (what, axes) in _LIMITS.items():
         periods: dict[str, list[str]] = {}
@@ -85,7 +89,7 @@ def _bottlenecks(problem: Tables, data: Data, network: Network, answer: Any) -> 
     reached = np.isin(np.arange(len(data.names["retailer"])), np.nonzero(data.dc_lane > 0)[1])
     if cut_off := [name for name, has_lane in zip(data.names["retailer"], reached, strict=True) if not has_lane]:
         yield f"{problem.dc_lanes.title}: no lane reaches {listed(cut_off)}"
-    stores = np.flatnonzero(answer.upper.marginals[network.decisions :] < -1e-9)
+    stores = np.flatnonzero(answer.column_duals[network.decisions :] < -1e-9)
     yield from _full_stores(problem, data, stores)
 
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.errors import InputError
+from deap_supply.exact import UNBOUNDED
 from deap_supply.models.planning.data import Data
-from deap_supply.models.planning.lp import least
+from deap_supply.models.planning.lp import flow_programme
 from deap_supply.models.planning.network import Network
 from deap_supply.models.planning.tables import Tables
 from deap_supply.tables import Floats
 
-_UNBOUNDED = 3
 _MOST_STRETCH = 100_000  # past this, the demand is lost in the LP's tolerances
 _SAME = 1e-9  # levels this near, relative to their size, differ only by the LP's errors
 
@@ -77,11 +77,13 @@ def levels_of(problem: Tables, data: Data, network: Network) -> Levels:
 
 
 def _extreme(data: Data, network: Network, goal: int, toward: float) -> float:
-    gains = network.goals[[goal]].toarray()[0]
-    answer = least(network, -toward * gains)
-    if answer.status not in (0, _UNBOUNDED):
+    programme, flow = flow_programme(network)
+    value = network.goals[[goal]] @ flow
+    programme.minimise(-toward * value)
+    answer = programme.solve(interior=True)
+    if not (answer.is_optimal or answer.stopped_by == UNBOUNDED):
         raise InputError(f"no level was found for the goal {data.goals[goal]!r}; give it in the table goals")
-    return float(gains @ answer.x) if answer.success else toward * np.inf
+    return float(answer[value][0]) if answer.is_optimal else toward * np.inf
 
 
 def _unbounded(problem: Tables, data: Data, level: str, values: Floats) -> list[str]:

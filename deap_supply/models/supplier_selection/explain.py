@@ -6,6 +6,7 @@ import numpy as np
 
 from deap_supply.errors import listed
 from deap_supply.evolution.kernels import Records
+from deap_supply.exact import Programme
 from deap_supply.models.supplier_selection.market import SLACK, Market
 from deap_supply.models.supplier_selection.tables import Tables
 
@@ -66,19 +67,18 @@ def _capacity_short(problem: Tables, usable: Records) -> Iterator[str]:
     in_proportion = 1 / np.bincount(usable["item"], 1 / usable["load"])  # the load if split by production rates
     if np.bincount(usable["supplier"], in_proportion[usable["item"]]).max() <= 1 + SLACK:
         return
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array, hstack
-
-    size, suppliers, items = len(usable), len(problem.suppliers), len(problem.items)
-    loads = coo_array((usable["load"], (usable["supplier"], np.arange(size))), (suppliers, size))
-    shares = coo_array((np.ones(size), (usable["item"], np.arange(size))), (items, size + 1))
-    top_load = np.append(np.zeros(size), 1.0)
-    answer = linprog(top_load, hstack([loads, -np.ones((suppliers, 1))]), np.zeros(suppliers), shares, np.ones(items))
-    if answer.success and answer.fun > 1 + 1e-7:
-        short, busy = np.flatnonzero(answer.eqlin.marginals > SLACK), np.flatnonzero(answer.ineqlin.marginals < -SLACK)
+    programme = Programme()
+    share = programme.variables("share", len(usable), unit=np.minimum(1.0, 1 / usable["load"]))
+    top_load = programme.variables("top load", 1)
+    programme.require("demand", share.sum_by(usable["item"], len(problem.items)) == 1)
+    programme.require("load", (usable["load"] * share).sum_by(usable["supplier"], len(problem.suppliers)) <= top_load)
+    programme.minimise(top_load)
+    answer = programme.solve()
+    if answer.is_optimal and answer.value > 1 + 1e-7:
+        short, busy = np.flatnonzero(answer.duals("demand") > SLACK), np.flatnonzero(answer.duals("load") < -SLACK)
         yield (
             f"{problem.items.place(int(short[0]), 'demand')}: too little capacity; however it is split, the demand for "
-            f"{_listed(problem.items.item, short)} takes {100 * answer.fun:,.6g}% of the capacity of "
+            f"{_listed(problem.items.item, short)} takes {100 * answer.value:,.6g}% of the capacity of "
             f"{_listed(problem.suppliers, busy)}"
         )
 

@@ -1,14 +1,10 @@
 """The linear programme, or with charges the MILP, which has a gate for each charged lane and distributor."""
 
-from time import perf_counter
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.core.model import Proof
-from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.exact.highs import ending, solve_milp
+from deap_supply.exact import TIME_LIMIT, Deadline, Linear, Programme
 from deap_supply.models.distribution.genome import plan_of, settled, site_of_genes
 from deap_supply.models.distribution.network import Network, balance_matrix
 from deap_supply.models.distribution.plan import Plan
@@ -18,35 +14,57 @@ from deap_supply.tables import Floats
 
 def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     """The best of HiGHS's plans and `known`, and a cost that no plan goes below."""
-    network, deadline = problem.network, perf_counter() + seconds
-    # Quantities are in mean demands, so that HiGHS's tolerances do not depend on the user's units.
-    unit = float(network.demand.sum()) / len(problem.consumers) or 1.0
-    arcs, most = network.arcs, _most_flow(network) / unit
+    network, arcs = problem.network, problem.network.arcs
+    most = _most_flow(network)
     gated = np.flatnonzero((arcs["fixed"] > 0) & (most > 0))
-    candidates, bound = [np.zeros(len(arcs))], 0.0
-    try:
+    candidates, bound, stopped_by = [np.zeros(len(arcs))], 0.0, TIME_LIMIT
+    with Deadline(seconds) as deadline:
         # The LP with each charge spread over its arc's capacity is exact without charges. With them it gives a plan
         # and a bound for when the MILP has none in time.
-        spread = arcs["unit"] * unit + arcs["fixed"] / np.where(most > 0, most, np.inf)
-        answer = solve_milp(spread, seconds, **_model(network, gated[:0], most, unit))
-        if answer.success:
-            candidates, bound = [answer.x], answer.fun
-        if answer.success and len(gated):
-            costs = np.append(arcs["unit"] * unit, arcs["fixed"][gated])
-            answer = solve_milp(costs, deadline - perf_counter(), **_model(network, gated, most, unit))
-            bound = max(bound, answer.mip_dual_bound or 0.0)
-            if answer.x is not None:
-                candidates.append(answer.x[: len(arcs)])
-                candidates[-1][gated[answer.x[len(arcs) :] < 0.5]] = 0.0
-        stopped_by = ending(answer)
-    except KeyboardInterrupt:
-        stopped_by = INTERRUPTED
-    plans = [_plan(problem, np.where(flows > 1e-9, flows * unit, 0.0)) for flows in candidates]
-    best = problem.best_of([*plans, known])
-    return Proof(best.plan, min(bound, best.value), stopped_by)
+        programme, flow = _flows(problem, most)
+        programme.minimise(arcs["fixed"][gated] / most[gated] * flow[gated])
+        answer = programme.solve(deadline)
+        if answer.is_optimal:
+            candidates, bound = [answer[flow]], answer.bound
+        if answer.is_optimal and len(gated):
+            programme, flow = _flows(problem, most)
+            gate = _gates(programme, network, flow, gated, most)
+            answer = programme.solve(deadline)
+            bound = max(bound, answer.bound)
+            if answer.found:
+                candidates.append(answer[flow])
+                candidates[-1][gated[answer[gate] == 0]] = 0.0
+        stopped_by = answer.stopped_by
+    best = problem.best_of([*(_plan(problem, flows) for flows in candidates), known])
+    return Proof(best.plan, bound, deadline.ending(stopped_by))
+
+
+def _flows(problem: Problem, most: Floats) -> tuple[Programme, Linear]:
+    network, programme = problem.network, Programme()
+    flow = programme.variables("flow", len(most), high=most, unit=_mean_demand(problem))
+    programme.require("balance", balance_matrix(network) @ flow == network.demand[1:])
+    programme.minimise(network.arcs["unit"] * flow)
+    return programme, flow
+
+
+def _gates(programme: Programme, network: Network, flow: Linear, gated: NDArray[np.intp], most: Floats) -> Linear:
+    gate = programme.variables("gate", len(gated), high=1, whole=True)
+    programme.minimise(network.arcs["fixed"][gated] * gate)
+    programme.require("only if open", flow[gated] <= most[gated] * gate)
+    gate_of = np.full(len(most), -1)
+    gate_of[gated] = np.arange(len(gated))
+    site_gate = gate_of[_site_arcs(network)]
+    lanes = network.lanes[site_gate >= 0]
+    programme.require("only if its site is open", flow[lanes] <= most[lanes] * gate[site_gate[site_gate >= 0]])
+    return gate
+
+
+def _mean_demand(problem: Problem) -> float:
+    return float(problem.consumers.demand.mean()) or 1.0
 
 
 def _plan(problem: Problem, flows: Floats) -> Plan:
+    flows = np.where(flows > 1e-9 * _mean_demand(problem), flows, 0.0)
     # Rounding to twelve digits takes the solver's noise off quantities that are whole.
     quantities = np.array([float(f"{flow:.12g}") for flow in flows[problem.network.lanes]])
     return plan_of(problem, settled(problem, quantities))
@@ -64,30 +82,3 @@ def _most_flow(network: Network) -> Floats:
     feeders = network.into[arcs["tail"][lanes]]
     most[lanes] = np.minimum(most[lanes], np.minimum(capacity[_site_arcs(network)], capacity[feeders]))
     return most
-
-
-def _model(network: Network, gated: NDArray[np.intp], most: Floats, unit: float) -> dict[str, Any]:
-    """The columns are the arcs' flows, and then the gates."""
-    from scipy.optimize import Bounds, LinearConstraint
-    from scipy.sparse import coo_array, hstack
-
-    size, demand, gates = len(network.arcs), network.demand[1:] / unit, np.ones(len(gated))
-    gate = np.full(size, -1)
-    gate[gated] = size + np.arange(len(gated))
-
-    def only_if_open(arcs: NDArray[np.intp], gates: NDArray[np.intp]) -> Any:
-        rows = np.arange(len(arcs))
-        entries = np.append(np.ones(len(arcs)), -most[arcs]), (np.append(rows, rows), np.append(arcs, gates))
-        return LinearConstraint(coo_array(entries, (len(arcs), size + len(gated))), ub=0)
-
-    site_gate = gate[_site_arcs(network)]
-    constraints = [
-        LinearConstraint(hstack([balance_matrix(network), coo_array((len(demand), len(gated)))]), demand, demand),
-        only_if_open(gated, gate[gated]),
-        only_if_open(network.lanes[site_gate >= 0], site_gate[site_gate >= 0]),
-    ]
-    return {
-        "integrality": np.append(np.zeros(size), gates),
-        "bounds": Bounds(0, np.append(most, gates)),
-        "constraints": constraints,
-    }

@@ -14,9 +14,8 @@ import numpy as np
 from deap_supply.core.model import Proof
 from deap_supply.core.problem import NO_GAP
 from deap_supply.evolution import Individual
-from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.kernels.whole_numbers import best_whole
-from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.exact import COMPLETE, Deadline
 from deap_supply.models.lot_sizing.coefficients import NUDGE
 from deap_supply.models.lot_sizing.exact.relaxation import Case, Relaxation, relax
 from deap_supply.models.lot_sizing.exact.secants import first_allowance, solve_near
@@ -33,14 +32,14 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     progress = _Progress(problem, seconds)
     if known is not None:
         progress.offer(np.array(encode(problem, known)))
-    try:
+    with progress.deadline as deadline:
         bounds = _synchronized_bounds(progress) if problem.parameters.synchronized else _case_bounds(progress)
         for progress.bound in bounds:
-            if progress.seconds_left <= 0:
-                return progress.proof("time limit")
-    except KeyboardInterrupt:
-        return progress.proof(INTERRUPTED)
-    return progress.proof("search complete")
+            if deadline.has_passed:
+                break
+        else:
+            return progress.proof(COMPLETE)
+    return progress.proof(deadline.ending())
 
 
 class _Progress:
@@ -48,15 +47,11 @@ class _Progress:
 
     def __init__(self, problem: Problem, seconds: float) -> None:
         self.problem, self.data = problem, problem.coefficients
-        self._deadline = search_clock() + seconds
+        self.deadline = Deadline(seconds)
         self.bound = -inf
         self.genes = textbook_genes(problem)
         local_search.fit_truck(self.data, self.genes)
         self.cost = costs.genome_cost(self.data[:], self.genes)
-
-    @property
-    def seconds_left(self) -> float:
-        return self._deadline - search_clock()
 
     @property
     def tolerance(self) -> float:
@@ -73,6 +68,7 @@ class _Progress:
             self.genes, self.cost = genes, cost
 
     def proof(self, stopped_by: str) -> Proof:
+        # The cases that were discarded hold no plan cheaper than the one in hand, and the bound is on the others.
         bound = min(self.bound, self.cost) if self.bound > -inf else None
         return Proof(decode(self.problem, Individual(self.genes)), bound, stopped_by)
 
@@ -105,11 +101,11 @@ def _case_bounds(progress: _Progress) -> Iterator[float]:
         # A small MILP near the relaxation finds a good plan, which in turn keeps the MILP that proves it small.
         gap = progress.cost - relaxation.bound
         allowance = min(gap, allowance or first_allowance(relaxation, gap))
-        rise, quantities = solve_near(relaxation, allowance, gap, progress.tolerance, progress.seconds_left)
+        rise, quantities = solve_near(relaxation, allowance, gap, progress.tolerance, progress.deadline)
         if quantities is not None:
             offer(relaxation.case.most_shipments, quantities)
         bound = max(bound, relaxation.bound + min(rise, allowance))
-        if allowance < gap or progress.seconds_left <= 0:
+        if allowance < gap or progress.deadline.has_passed:
             heapq.heappush(waiting, (bound, next(arrival), relaxation, 4 * allowance))
         else:
             finished = min(finished, bound)

@@ -1,18 +1,16 @@
 """The MILP of a single case. Each cost is convex, so its secants at whole numbers describe it exactly."""
 
 from math import inf
-from time import perf_counter
 
 import numpy as np
 
-from deap_supply.exact.highs import INFEASIBLE, ending, solve_milp
+from deap_supply.exact import Deadline, Programme
 from deap_supply.models.lot_sizing.exact.relaxation import Relaxation
 from deap_supply.tables import Floats
 
 _FIRST_STEPS = 30
 _SECANTS_AT_FIRST = 24
-# Costs are scaled so that the gap is this large, which puts HiGHS's absolute tolerances of 1e-6 far below it.
-_SCALED_GAP = 1e4
+_UNITS_IN_GAP = 1e4  # which puts the solver's tolerances far below the gap
 
 
 def first_allowance(relaxation: Relaxation, gap: float) -> float:
@@ -23,13 +21,12 @@ def first_allowance(relaxation: Relaxation, gap: float) -> float:
 
 
 def solve_near(
-    relaxation: Relaxation, allowance: float, gap: float, tolerance: float, seconds: float
+    relaxation: Relaxation, allowance: float, gap: float, tolerance: float, deadline: Deadline
 ) -> tuple[float, Floats | None]:
     """Search the plans in which no variable rises by more than `allowance`, for one within `gap` of the bound.
 
     Returns how far above the bound those plans are proved to lie, to within `tolerance`, and the best one's quantities.
     """
-    deadline = perf_counter() + seconds
     low, high = (_reach(relaxation, limit, allowance) for limit in (relaxation.low, relaxation.high))
     free = np.flatnonzero(low < high)
     # A wide range starts with a few secants, which understate its cost, and gets more where the answer falls.
@@ -40,7 +37,7 @@ def solve_near(
     }
     proved, best = 0.0, None
     while True:
-        rise, values = _solve(relaxation, low, high, sorted(secants), gap, tolerance, deadline - perf_counter())
+        rise, values = _solve(relaxation, low, high, sorted(secants), gap, tolerance, deadline)
         proved = max(proved, rise)
         if values is None:
             return proved, best
@@ -53,7 +50,7 @@ def solve_near(
             for variable in free
         }
         missing = [pair for pair in touching.values() if not pair & secants]
-        if not missing or true_rise - proved <= tolerance or perf_counter() >= deadline:
+        if not missing or true_rise - proved <= tolerance or deadline.has_passed:
             return proved, best
         secants |= {(variable, point) for pair in missing for variable, point in pair if point >= 1}
 
@@ -75,44 +72,24 @@ def _solve(
     secants: list[tuple[int, float]],
     gap: float,
     tolerance: float,
-    seconds: float,
+    deadline: Deadline,
 ) -> tuple[float, Floats | None]:
-    """The columns are each variable's whole steps from its centre, each variable's rise, and the truck's spare room."""
-    from scipy.optimize import Bounds, LinearConstraint
-    from scipy.sparse import coo_array
-
-    centre, size = relaxation.centre, len(low)
-    lightest = relaxation.weight[:-1].min()
-    room = (relaxation.capacity - relaxation.weight @ centre) / lightest
-    scale, nothing, each = _SCALED_GAP / gap, np.zeros(size), np.ones(size)
-    costs = np.concatenate([nothing, each, [scale * relaxation.price * lightest]])
-    in_sum = np.append(each[:-1], -1.0)
-    constraints = [
-        LinearConstraint(np.concatenate([in_sum, nothing, [0]]), -in_sum @ centre, -in_sum @ centre),
-        LinearConstraint(costs, ub=_SCALED_GAP),
-    ]
-    if room < relaxation.weight @ (high - centre) / lightest or relaxation.price:
-        constraints.append(LinearConstraint(np.concatenate([relaxation.weight / lightest, nothing, [1]]), room, room))
+    """The variables are each one's whole steps from its centre, each one's rise, and the truck's spare room."""
+    programme, centre, weight = Programme(), relaxation.centre, relaxation.weight
+    steps = programme.variables("steps", len(low), low - centre, high - centre, whole=True)
+    rise = programme.variables("rise", len(low), high=np.where(low < high, inf, 0), unit=gap / _UNITS_IN_GAP)
+    spare = programme.variables("spare room", 1, unit=weight[:-1].min())
+    values, cost = centre + steps, rise.sum() + relaxation.price * spare
+    programme.require("sum", values[:-1].sum() == values[-1])
+    programme.require("within the gap", cost <= gap)
+    if relaxation.capacity < weight @ high or relaxation.price:
+        programme.require("truck", weight @ values + spare == relaxation.capacity)
     if secants:
         variable, point = (np.array(column) for column in zip(*secants, strict=True))
-        falling, slope, steps = relaxation.falling[variable], relaxation.slope[variable], point - centre[variable]
-        gradient = scale * (slope - falling / (point * (point + 1)))
-        rise = scale * steps * (slope - falling / (point * centre[variable]))
-        rows = np.tile(np.arange(len(point)), 2)
-        entries = np.concatenate([-gradient, np.ones(len(point))]), (rows, np.concatenate([variable, size + variable]))
-        constraints.append(LinearConstraint(coo_array(entries, (len(point), len(costs))), lb=rise - gradient * steps))
-    answer = solve_milp(
-        costs,
-        seconds,
-        gap=min(0.5, tolerance / gap / 2),
-        integrality=np.concatenate([each, nothing, [0]]),
-        bounds=Bounds(
-            np.concatenate([low - centre, nothing, [0]]),
-            np.concatenate([high - centre, np.where(low < high, inf, 0), [inf]]),
-        ),
-        constraints=constraints,
-    )
-    if ending(answer) == INFEASIBLE:
-        return gap, None
-    proved = (answer.mip_dual_bound or 0.0) / scale
-    return proved, None if answer.x is None else centre + np.round(answer.x[:size])
+        falling, slope, away = relaxation.falling[variable], relaxation.slope[variable], point - centre[variable]
+        gradient = slope - falling / (point * (point + 1))
+        at_point = away * (slope - falling / (point * centre[variable]))
+        programme.require("secants", rise[variable] >= at_point + gradient * (steps[variable] - away))
+    programme.minimise(cost)
+    answer = programme.solve(deadline, gap=min(0.5, tolerance / gap / 2))
+    return min(gap, max(0.0, answer.bound)), answer[values] if answer.found else None

@@ -1,12 +1,12 @@
 """For each type of vehicle and set of stops, the cheapest feasible route: by growing all paths a stop at a time."""
 
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
+from deap_supply.exact import Deadline
 from deap_supply.models.routing.network import Network
 from deap_supply.tables import Floats
 
@@ -34,19 +34,19 @@ class Listed(NamedTuple):
         return stops[::-1]
 
 
-def all_routes(network: Network, kind: int, deadline: float) -> Listed | None:
+def all_routes(network: Network, kind: int, deadline: Deadline) -> Listed | None:
     """None if there are too many to list in the time."""
     depot, vehicle = len(network.neighbours), network.kinds[kind]
     if depot > _MOST_STOPS:
         return None
-    most = min(_PATHS_A_SECOND * (deadline - perf_counter()), _MOST_PATHS)
+    most = min(_PATHS_A_SECOND * deadline.seconds_left, _MOST_PATHS)
     paths, steps, found = np.zeros(1, _PATH), [], []
     paths["last"], paths["leave"] = depot, network.windows[0, depot]["opens"]
     while len(paths):
         grown, count = [], 0
         for stop in range(depot):
             grown.append(_undominated(_extended(network, kind, paths, stop), network.has_windows, vehicle))
-            if (count := count + len(grown[-1])) > most or perf_counter() > deadline:
+            if (count := count + len(grown[-1])) > most or deadline.has_passed:
                 return None
         paths = np.concatenate(grown)
         steps.append((paths["last"].copy(), paths["parent"].copy()))

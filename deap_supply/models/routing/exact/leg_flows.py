@@ -4,13 +4,12 @@ Each flow is the amount used up on arrival at the leg's end. It grows at every s
 miss the depot, and its limits are the leg's own, so no constraint needs a large constant.
 """
 
-from time import perf_counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.exact.highs import ending, solve_milp
+from deap_supply.exact import Deadline, Linear, Programme
 from deap_supply.models.routing.exact.partition import Outcome
 from deap_supply.models.routing.genome import Route
 from deap_supply.models.routing.network import Network
@@ -34,21 +33,15 @@ class _Flow(NamedTuple):
     most: Floats
 
 
-def by_leg_flows(network: Network, deadline: float) -> Outcome | None:
+def by_leg_flows(network: Network, deadline: Deadline) -> Outcome | None:
     """None if the problem is too large for the time."""
-    most = min(_LEGS_A_SECOND * max(deadline - perf_counter(), 1), _MOST_LEGS)
+    most = min(_LEGS_A_SECOND * max(deadline.seconds_left, 1), _MOST_LEGS)
     if len(set(network.fleet)) * len(network.distance) ** 2 > most:
         return None
     legs = _possible_legs(network)
-    costs, model = _model(network, legs)
-    # SciPy gives no bound for a MILP that has no plan in time, so the LP comes first.
-    relaxed = solve_milp(costs, deadline - perf_counter(), **model)
-    if not relaxed.success:
-        return Outcome([], 0.0, ending(relaxed))
-    is_gate = np.arange(len(costs)) < len(legs.kind)
-    answer = solve_milp(costs, deadline - perf_counter(), integrality=is_gate, **model)
-    routes = [] if answer.x is None else _routes(network, legs, answer.x[is_gate] > 0.5)
-    return Outcome(routes, max(relaxed.fun, answer.mip_dual_bound or 0.0), ending(answer))
+    programme, gate = _programme(network, legs)
+    answer = programme.solve(deadline)
+    return Outcome(_routes(network, legs, answer[gate] == 1) if answer.found else [], answer.bound, answer.stopped_by)
 
 
 def _possible_legs(network: Network) -> _Legs:
@@ -78,38 +71,26 @@ def _flows(network: Network, legs: _Legs) -> list[_Flow]:
     return flows
 
 
-def _model(network: Network, legs: _Legs) -> tuple[Floats, dict[str, Any]]:
-    """The columns are the gates, and then each flow's amounts."""
-    from scipy.optimize import Bounds, LinearConstraint
-    from scipy.sparse import block_array, coo_array, diags_array, eye_array
+def _programme(network: Network, legs: _Legs) -> tuple[Programme, Linear]:
+    programme, depot, kinds = Programme(), len(network.neighbours), len(network.kinds)
+    vehicle, sets_out = network.kinds[legs.kind], legs.start == depot
 
-    size, depot, kinds, flows = len(legs.kind), len(network.neighbours), len(network.kinds), _flows(network, legs)
+    def at(place: NDArray[np.intp], amounts: Linear) -> Linear:
+        """For each type and stop, the sum over the legs that have it as that end."""
+        return amounts.sum_by(np.where(place == depot, -1, legs.kind * depot + place), kinds * depot)
 
-    def rows_by(row: NDArray[np.intp], count: int, where: NDArray[np.bool_]) -> Any:
-        return coo_array((np.ones(where.sum()), (row[where], np.flatnonzero(where))), (count, size)).tocsr()
-
-    leaving = rows_by(legs.kind * depot + legs.start, kinds * depot, legs.start != depot)
-    entering = rows_by(legs.kind * depot + legs.end, kinds * depot, legs.end != depot)
-    counts = np.bincount(network.fleet, minlength=kinds)
-    rows: list[tuple[Any, Any, int, Any, Any]] = [  # of gates, of amounts, of which flow, from, to
-        (rows_by(legs.end, depot, legs.end != depot), None, 0, 1, 1),
-        (leaving - entering, None, 0, 0, 0),
-        (rows_by(legs.kind, kinds, legs.start == depot), None, 0, 0, counts),
-    ]
-    for index, flow in enumerate(flows):
-        # An amount is kept as its excess over the least, in units that suit HiGHS's absolute tolerances.
-        use, least, most = np.array(flow) / (flow.most.max(initial=0) or 1.0)
-        growth = leaving @ diags_array(least - use) - entering @ diags_array(least)
-        rows.append((growth, leaving - entering, index, 0, np.inf))
-        rows.append((diags_array(most - least), -eye_array(size), index, 0, np.inf))
-    blocks = [[gates, *(part if of == index else None for index in range(len(flows)))] for gates, part, of, *_ in rows]
-    low, high = (np.concatenate([np.broadcast_to(row[side], row[0].shape[0]) for row in rows]) for side in (3, 4))
-    vehicle = network.kinds[legs.kind]
-    prices = vehicle["unit_cost"] * network.distance[legs.start, legs.end] + vehicle["fixed_cost"] * (
-        legs.start == depot
-    )
-    costs = np.append(prices, np.zeros(size * len(flows)))
-    return costs, {"bounds": Bounds(0, 1), "constraints": LinearConstraint(block_array(blocks), low, high)}
+    gate = programme.variables("gate", len(legs.kind), high=1, whole=True)
+    programme.require("visited once", gate.sum_by(np.where(legs.end == depot, -1, legs.end), depot) == 1)
+    programme.require("left again", at(legs.start, gate) == at(legs.end, gate))
+    programme.require("fleet", (sets_out * gate).sum_by(legs.kind, kinds) <= np.bincount(network.fleet, None, kinds))
+    for use, least, most in _flows(network, legs):
+        excess = programme.variables("excess", gate.size, high=most - least, unit=most.max(initial=0) or 1.0)
+        amount = least * gate + excess
+        programme.require("growth", at(legs.start, amount - use * gate) >= at(legs.end, amount))
+        programme.require("only if open", excess <= (most - least) * gate)
+    driving = vehicle["unit_cost"] * network.distance[legs.start, legs.end]
+    programme.minimise((driving + vehicle["fixed_cost"] * sets_out) * gate)
+    return programme, gate
 
 
 def _routes(network: Network, legs: _Legs, is_open: NDArray[np.bool_]) -> list[Route]:

@@ -1,11 +1,8 @@
 """The exact method: set partitioning where all routes can be listed, and else flows along the legs."""
 
-from time import perf_counter
-
 from deap_supply.core.model import Proof
 from deap_supply.evolution.seeding import seeded
-from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.exact.highs import INFEASIBLE
+from deap_supply.exact import INFEASIBLE, Deadline
 from deap_supply.models.routing.exact.leg_flows import by_leg_flows
 from deap_supply.models.routing.exact.partition import Outcome, by_partition
 from deap_supply.models.routing.genome import visits_for
@@ -18,12 +15,11 @@ _WEAKEST_BOUND = 0.75  # of the plan's cost; a weaker one says nothing
 
 def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     """The better of HiGHS's plan and `known`, and a cost that no plan goes below, if one is worth showing."""
-    network, deadline = problem.network, perf_counter() + seconds
-    try:
+    network, outcome = problem.network, None
+    with Deadline(seconds) as deadline:
         outcome = by_partition(network, deadline) or by_leg_flows(network, deadline)
-    except KeyboardInterrupt:
-        outcome = Outcome([], 0.0, INTERRUPTED)
     routes, bound, stopped_by = outcome or Outcome([], 0.0, "too large for the MILP")
+    stopped_by = deadline.ending(stopped_by)
     if not (routes or known):
         with seeded(0):
             routes = reoptimise.annealed(network, reoptimise.completed(network, []), effort=0.2)
@@ -31,4 +27,4 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     found = Plan.assemble(visits=visits_for(problem.roads, routes, Visits)) if routes else None
     best = problem.best_of([found, known])
     is_useful = stopped_by != INFEASIBLE and bound >= _WEAKEST_BOUND * best.value
-    return Proof(best.plan, (min(bound, best.value) if best.feasible else bound) if is_useful else None, stopped_by)
+    return Proof(best.plan, bound if is_useful else None, stopped_by)

@@ -1,0 +1,100 @@
+"""A linear or mixed-integer programme, built from named blocks of variables and rows."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from deap_supply.exact.answer import Answer
+from deap_supply.exact.arrays import Arrays
+from deap_supply.exact.deadline import Deadline
+from deap_supply.exact.linear import Indices, Linear, Rows, stacked
+from deap_supply.exact.solver import solved
+from deap_supply.tables import Floats
+
+
+class Programme:
+    """Minimise a linear cost. Blocks that are given the same name count as one, end to end."""
+
+    def __init__(self) -> None:
+        self.cost = Linear.of(0.0)
+        self.columns: dict[str, Indices] = {}
+        self.rows: dict[str, Indices] = {}
+        self._variables = np.zeros((4, 0))  # low, high, whole, unit
+        self._rows: list[Rows] = []
+        self._height = 0
+
+    @property
+    def width(self) -> int:
+        return int(self._variables.shape[1])
+
+    def variables(
+        self,
+        name: str,
+        count: int,
+        low: ArrayLike = 0.0,
+        high: ArrayLike = inf,
+        *,
+        whole: ArrayLike = False,
+        unit: ArrayLike = 1.0,
+    ) -> Linear:
+        """New variables. `unit` is the typical size of one that is not whole, by which it is scaled for HiGHS."""
+        columns = self.width + np.arange(count)
+        self._variables = np.hstack([self._variables, [_each(value, count) for value in (low, high, whole, unit)]])
+        self.columns[name] = np.append(self.columns.get(name, columns[:0]), columns)
+        return Linear(np.arange(count), columns, np.ones(count), np.zeros(count))
+
+    def require(self, name: str, rows: Rows) -> None:
+        """New rows, as in `require("capacity", flow <= capacity * gate)` or `require("load", Rows(load, 5, 9))`."""
+        places = self._height + np.arange(rows.expression.size)
+        self.rows[name] = np.append(self.rows.get(name, places[:0]), places)
+        self._rows.append(rows)
+        self._height += len(places)
+
+    def minimise(self, cost: Linear | ArrayLike) -> None:
+        """Add to the cost."""
+        self.cost += Linear.of(cost).sum()
+
+    def row_constants(self) -> Floats:
+        return np.concatenate([np.zeros(0), *(rows.expression.constant for rows in self._rows)])
+
+    def arrays(self) -> Arrays:
+        low, high, whole, unit = self._variables
+        row_low, row_high = np.hstack([np.zeros((2, 0)), *map(limits_of, self._rows)])
+        matrix = stacked(rows.expression for rows in self._rows).matrix(self.width)
+        costs = np.bincount(self.cost.column, self.cost.factor, self.width).astype(float)
+        return Arrays(costs, float(self.cost.constant[0]), matrix, row_low, row_high, low, high, whole > 0, unit)
+
+    def solve(
+        self,
+        deadline: Deadline | None = None,
+        *,
+        gap: float = 0.0,
+        start: Mapping[str, ArrayLike] | None = None,
+        relaxed: bool = False,
+        interior: bool = False,
+    ) -> Answer:
+        """Solve to a relative `gap`, or until the deadline. Without a deadline, Ctrl-C is raised as usual.
+
+        start: values for some blocks of variables, from which HiGHS completes a first solution.
+        relaxed: solve the LP in which no variable need be whole.
+        interior: solve an LP by interior points, which on large flow problems is ten times as fast as simplex.
+        """
+        arrays, values = self.arrays(), np.full(self.width, np.nan)
+        for name, given in (start or {}).items():
+            values[self.columns[name]] = given
+        if relaxed:
+            arrays = arrays._replace(whole=np.zeros_like(arrays.whole))
+        options: dict[str, object] = {"solver": "ipm"} if interior and not arrays.whole.any() else {"mip_rel_gap": gap}
+        return replace(solved(arrays, deadline, values, options), rows=dict(self.rows))
+
+
+def limits_of(rows: Rows) -> Floats:
+    """The lower and the upper limits on the rows' terms, without their constants."""
+    return np.array([_each(limit, rows.expression.size) - rows.expression.constant for limit in rows[1:]])
+
+
+def _each(value: ArrayLike, count: int) -> Floats:
+    return np.broadcast_to(np.asarray(value, float), count)

@@ -1,6 +1,7 @@
 """The arguments that several commands take, and reading their words."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from traceback import extract_tb
 from typing import TYPE_CHECKING, Annotated, Any
@@ -63,10 +64,10 @@ def read_contender(word: str) -> Any:
     return functions[name], settings
 
 
-def read_within(problem: "Problem", within: list[str] | None) -> dict[str, float]:
+def read_within(problem: "Problem", within: list[str] | None, added: Iterable[str] = ()) -> dict[str, float]:
     from deap_supply.solving.front import read_limits
 
-    return read_limits(problem, read_assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within")
+    return read_limits(problem, read_assignments("--within", "OBJECTIVE=LIMIT", within).items(), "--within", added)
 
 
 def read_assignments(option: str, form: str, words: list[str] | None) -> dict[str, str]:

@@ -22,7 +22,7 @@ from deap_supply.cli.arguments import (
     read_sizes,
     read_within,
 )
-from deap_supply.cli.output import NOT_FEASIBLE, finish, show, write_problem
+from deap_supply.cli.output import BAD_INPUT, NOT_FEASIBLE, finish, show, write_problem
 from deap_supply.errors import InputError, InputWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -71,6 +71,7 @@ def solve(
 ) -> None:
     """Find a plan, audit it and bound its gap. Ctrl-C gives the best so far."""
     from deap_supply.report.summary import summarise_result
+    from deap_supply.solving.rescue import save_each
     from deap_supply.solving.result import check_output
 
     problem = load_problem(source, overrides, model)
@@ -93,10 +94,11 @@ def solve(
     )
     result = replace(result, limits=limits)
     try:
-        for path in out or ():
-            result.save(path)
-    finally:  # a full disk must not cost the user the answer
+        is_saved = save_each(result, out or ())
+    finally:  # a Ctrl-C while saving must not cost the user the answer
         show(result.to_dict() if as_json else summarise_result(result))
+    if not is_saved:
+        raise typer.Exit(BAD_INPUT)
     finish(result.best, result.front)
 
 
@@ -110,21 +112,29 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Audit a plan, ours or anyone's: its cost, and what it violates. Of a saved front, audit every plan."""
-    from deap_supply.report.summary import summarise_audit, summarise_front
+    from deap_supply.report.summary import summarise_audit, summarise_front, unchecked_facts
     from deap_supply.solving.front import Front
+    from deap_supply.solving.reloading import result_from
 
     problem = load_problem(source, overrides, model)
-    limits = read_within(problem, within)
-    solutions = [problem.audit_with_rules(each) for each in problem.read_plans(plan)]
-    for name, then in _saved_parameters(plan).items():
+    solutions, facts = [problem.audit_with_rules(each) for each in problem.read_plans(plan)], _saved_facts(plan)
+    for name, then in facts["parameters"].items() if isinstance(facts.get("parameters"), dict) else ():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
             message = f"{plan} was solved with {name}={then}, but is checked with {name}={now}"
             warnings.warn(message, InputWarning, stacklevel=1)
+    saved = result_from(plan, facts, problem) if facts.get("own_objective") else None
+    added, unchecked = (saved.added_objectives, saved.not_checked_again) if saved else ({}, ())
+    solutions = sorted(saved.solutions, key=lambda each: each is not saved.best) if saved else solutions
+    limits = read_within(problem, within, added)
     audited, front = next((solution for solution in solutions if not solution.feasible), solutions[0]), None
     if limits and audited.feasible:
-        front = Front(problem, sorted(solutions, key=lambda each: problem.worse_by(each.value, 0)), limits)
+        front = Front(problem, sorted(solutions, key=lambda each: problem.worse_by(each.value, 0)), limits, added)
         audited = front.solutions[front.chosen]
-    show(audited.to_dict() if as_json else summarise_front(front) if front else summarise_audit(audited, solutions))
+    if as_json:
+        show(audited.to_dict() | ({"not_checked_again": list(unchecked)} if unchecked else {}))
+    else:
+        summary = summarise_front(front) if front else summarise_audit(audited, solutions)
+        show(summary._replace(facts=summary.facts + unchecked_facts(unchecked)))
     finish(audited, front)
 
 
@@ -224,12 +234,11 @@ def convert(
     write_problem(load_problem(source, overrides, model), target)
 
 
-def _saved_parameters(plan: Path) -> dict[str, Any]:
-    """The problem's parameters, if the file is a saved result."""
+def _saved_facts(plan: Path) -> dict[str, Any]:
+    """What the file says of its run, if it is a saved result."""
     from deap_supply.solving.result_files import read_facts
 
     try:
-        parameters = read_facts(plan).get("parameters")
+        return read_facts(plan)
     except InputError:
         return {}
-    return parameters if isinstance(parameters, dict) else {}

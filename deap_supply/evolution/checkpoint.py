@@ -6,10 +6,12 @@ import warnings
 from array import array
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
+from tempfile import mkdtemp
 from time import perf_counter
 from typing import Any
 
@@ -50,6 +52,8 @@ class Checkpoint:
 
     def __init__(self, path: Path) -> None:
         self.path, self.run, self._due = path, dict[str, Any](), 0.0
+        self._spare: Path | None = None
+        self._remedy = ""
         self._saved = self._read() if path.exists() else None
 
     @property
@@ -100,9 +104,22 @@ class Checkpoint:
         }
         body = json.dumps(saved).encode()
         head = json.dumps({"kind": _KIND, "format": FORMAT, "sha256": sha256(body).hexdigest()}).encode()
-        with staged(self.path) as draft:
-            draft.write_bytes(head + b"\n" + body)
+        self._write(head + b"\n" + body)
         self._due = perf_counter() + max(_SECONDS_APART, _LEAST_WORK * (perf_counter() - started))
+
+    def _write(self, content: bytes) -> None:
+        """A full disk or a lost folder must not end the run. Each save tries the user's file again."""
+        try:
+            _replace(self.path, content)
+        except InputError as error:
+            remedy = "without a checkpoint"
+            with suppress(InputError, OSError):
+                self._spare = self._spare or spare_path(self.path.name)
+                _replace(self._spare, content)
+                remedy = f"and is saved as {self._spare}"
+            if remedy != self._remedy:
+                self._remedy = remedy
+                warnings.warn(f"{error}; the run goes on {remedy}", InputWarning, stacklevel=2)
 
     def _read(self) -> dict[str, Any]:
         with reading(self.path):
@@ -120,6 +137,16 @@ class Checkpoint:
         if about.get("sha256") != sha256(body).hexdigest():
             raise InputError(f"{self.path}: the checkpoint is damaged; delete it to start anew, or choose another file")
         return dict(json.loads(body))
+
+
+def spare_path(name: str) -> Path:
+    """A place for a file that cannot be written where it belongs."""
+    return Path(mkdtemp(prefix="deap-supply-"), name)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    with staged(path) as draft:
+        draft.write_bytes(content)
 
 
 class _Individuals:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any, ClassVar, Self, SupportsIndex, TypeVar
 
@@ -53,6 +53,14 @@ class Individual(array):  # type: ignore[type-arg]  # array takes no subscript a
 def clone(individual: AnyIndividual) -> AnyIndividual:
     """`copy.deepcopy`, without its overhead where the individual is ours."""
     return individual.__deepcopy__(None) if isinstance(individual, Individual) else deepcopy(individual)
+
+
+def refuse_nan(individuals: Sequence[Any], operators: str) -> None:
+    """A kernel would read NaN as some number, and the search would go on with a plan that nobody meant."""
+    real = [each for each in individuals if isinstance(each, Individual) and each.typecode == "d"]
+    if np.isnan(np.frombuffer(b"".join(real))).any():
+        gene = next(at for each in real for at, gene in enumerate(each) if gene != gene)
+        raise ValueError(f"gene {gene} of an individual is NaN after {operators}")
 
 
 def genes_of(individual: Individual) -> NDArray[Any]:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import numpy as np
 from deap import algorithms, base, tools
 
 from deap_supply.evolution.checkpoint import Checkpoint, State
 from deap_supply.evolution.deadline import deadline_at
 from deap_supply.evolution.individuals import Individual
 from deap_supply.evolution.kernels import search_clock
-from deap_supply.evolution.measures import corner_of, dominated_volume
+from deap_supply.evolution.kernels.warming import warm_up
+from deap_supply.evolution.logbook import LOGGED, logbook_of, note
 from deap_supply.evolution.objectives import adopted
 from deap_supply.evolution.operators.fronts import feasible_points, has_gained
 from deap_supply.evolution.scorer import Scorer
@@ -19,7 +19,6 @@ from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import INTERRUPTED, Status, reason_to_stop
 from deap_supply.evolution.toolbox import random_individuals
 
-_LOGGED = ("gen", "evaluations", "seconds", "best", "median", "violation")
 _SHARE_FOR_MAKING = 0.2  # of a time limit; slow construction must leave time to improve what it made
 
 
@@ -47,6 +46,7 @@ def evolve(
     The individuals of `start` join the first population, and the answer is never worse than they are.
     """
     stopped_by = None
+    warm_up()
     with _fresh_state(toolbox):
         state = (checkpoint and checkpoint.resume(toolbox)) or State()
         scorer = Scorer(toolbox, settings, verify_improve, state)
@@ -66,7 +66,8 @@ def evolve(
         except KeyboardInterrupt:
             if not scorer.hall:
                 raise
-    return Run(scorer.hall, _logbook(state, scorer.hall), scorer.evaluations, scorer.seconds, stopped_by or INTERRUPTED)
+    logbook = logbook_of(state.log, state.fronts, scorer.hall)
+    return Run(scorer.hall, logbook, scorer.evaluations, scorer.seconds, stopped_by or INTERRUPTED)
 
 
 def _generations(
@@ -125,22 +126,9 @@ def _noted(state: State, population: list[Individual], scorer: Scorer) -> Status
         state.record, state.last_gain = scorer.hall, generation
     state.population, state.hall = population, scorer.hall
     state.evaluations, state.seconds = scorer.evaluations, scorer.seconds
-    if len(best.weights) > 1:
-        state.fronts[generation:] = [feasible_points(scorer.hall)]
     values = sorted(individual.fitness.values[0] for individual in population)
     violation = getattr(best, "violation", 0.0) + getattr(best.values, "tolerated", 0.0)
     entry = generation, state.evaluations, state.seconds, best.values[0], values[len(values) // 2], violation
-    state.log[generation:] = [dict(zip(_LOGGED, entry, strict=True))]
+    points = feasible_points(scorer.hall) if len(best.weights) > 1 else None
+    note(state.log, state.fronts, dict(zip(LOGGED, entry, strict=True)), points)
     return Status(generation, state.seconds, generation - state.last_gain, best, state.evaluations)
-
-
-def _logbook(state: State, hall: Sequence[Individual]) -> tools.Logbook:
-    logbook, weights = tools.Logbook(), np.array(hall[0].fitness.weights)
-    logbook.header = list(_LOGGED)
-    logbook.extend(state.log)
-    if len(weights) > 1:  # all are against the corner of the last front, which is why they wait for the end
-        corner = corner_of(last, weights > 0) if len(last := feasible_points(hall)) else ()
-        for entry, points in zip(logbook, state.fronts, strict=False):
-            entry["hypervolume"] = dominated_volume(np.asarray(points), corner, weights > 0)
-        logbook.header.append("hypervolume")
-    return logbook

@@ -7,7 +7,7 @@ from operator import attrgetter, gt
 from deap import base, tools
 
 from deap_supply.evolution.checkpoint import State
-from deap_supply.evolution.individuals import Individual, clone
+from deap_supply.evolution.individuals import Individual, clone, refuse_nan
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.operators.fronts import updated_front
 from deap_supply.evolution.scoring import evaluator_name
@@ -51,6 +51,7 @@ class Scorer:
         """The individuals, improved where they were new, less those that the time did not reach."""
         known = [individual for individual in individuals if individual.fitness.wvalues]
         fresh = [individual for individual in individuals if not individual.fitness.wvalues]
+        refuse_nan(fresh, "`individual`, `mate` or `mutate`")
         if not hasattr(self.toolbox, "improve"):
             return known + self.evaluate(fresh)
         # Local search can be slow, so the clock is read after each individual, unless workers want them all at once.
@@ -120,4 +121,5 @@ class Scorer:
             improved += self.toolbox.improve(individual)
             if search_clock() >= self.deadline:
                 break
+        refuse_nan(improved, "`improve`")
         return improved

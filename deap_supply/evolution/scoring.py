@@ -4,7 +4,7 @@ They are classes, because closures cannot be sent to worker processes. They take
 arguments, because `toolbox.decorate` hands over the registered arguments too.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import copysign, isnan
@@ -44,6 +44,19 @@ def evaluator_name(evaluate: Evaluate) -> str:
     while isinstance(evaluate, partial | _Measured):
         evaluate = evaluate.func
     return getattr(evaluate, "__name__", type(evaluate).__name__)
+
+
+def layers(evaluate: Any) -> Iterator[Any]:
+    """An `evaluate`, and all that lies beneath its partials and decorators, from the outside in."""
+    while evaluate is not None:
+        yield evaluate
+        is_ours = isinstance(evaluate, partial | _Measured)
+        evaluate = evaluate.func if is_ours else getattr(evaluate, "__wrapped__", None)
+
+
+def term_names(evaluate: Evaluate) -> list[str]:
+    """The names of the constraints, costs and objectives on an `evaluate`, in the order in which they were put on."""
+    return [layer.name for layer in layers(evaluate) if isinstance(layer, _Measured)][::-1]
 
 
 def described(operator: Callable[..., object]) -> str:

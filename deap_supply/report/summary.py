@@ -94,8 +94,17 @@ def summarise_result(result: Result, most: int | None = None) -> Summary:
     best = summarise_front(result.front, most) if result.front else summarise_solution(result.best, most)
     method = result.method + (f" (edited: {', '.join(result.edits)})" if result.edits else "")
     title = f"{result.problem.model}: {method}" + (f", seed {result.seed}" if result.settings else "")
-    facts = [*best.facts, *_bound_facts(result), ("search", _effort(result))]
+    facts = [
+        *best.facts,
+        *unchecked_facts(result.not_checked_again),
+        *_bound_facts(result),
+        ("search", _effort(result)),
+    ]
     return best._replace(title=title if best.feasible else f"{title}: no feasible plan found", facts=facts)
+
+
+def unchecked_facts(names: Sequence[str]) -> list[tuple[str, str]]:
+    return [("not checked again", f"{'; '.join(names)} (given in Python, so kept as saved)")] if names else []
 
 
 def _bound_facts(result: Result) -> list[tuple[str, str]]:
@@ -122,7 +131,7 @@ def _bound_facts(result: Result) -> list[tuple[str, str]]:
 def _effort(result: Result) -> str:
     work = f"{result.seconds:,.2f} s"
     if result.settings:
-        generations = max(0, len(result.logbook) - 1)
+        generations = result.logbook[-1]["gen"] if result.logbook else 0
         work = f"{counted(result.evaluations, 'evaluation')} in {counted(generations, 'generation')}, {work}"
     return f"{work}; ended: {result.stopped_by}"
 

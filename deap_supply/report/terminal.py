@@ -1,6 +1,7 @@
 """Summaries in a terminal. All goes through `Text`, so that no name is taken for markup."""
 
 import io
+import sys
 
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
@@ -9,6 +10,7 @@ from rich.text import Text
 from deap_supply.report.summary import Block, Summary
 
 _WIDTH_OFF_TERMINAL = 120
+_PLAIN_SIGNS = {"×": "x", "−": "-", "–": "-", "±": "+-", "…": "..."}
 
 
 def print_summary(summary: Summary) -> None:
@@ -22,7 +24,14 @@ def print_summary(summary: Summary) -> None:
 def summary_text(summary: Summary) -> str:
     file = io.StringIO()
     Console(file=file, width=_WIDTH_OFF_TERMINAL, color_system=None, force_jupyter=False).print(_rendered(summary))
-    return "\n".join(line.rstrip() for line in file.getvalue().splitlines())
+    return _printable("\n".join(line.rstrip() for line in file.getvalue().splitlines()))
+
+
+def _printable(text: str) -> str:
+    """Text for an encoding such as cp1251. Signs that it lacks get plain twins, and letters their codes."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    twins = {ord(sign): twin for sign, twin in _PLAIN_SIGNS.items() if not sign.encode(encoding, "ignore")}
+    return text.translate(twins).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _rendered(summary: Summary) -> Group:

@@ -26,6 +26,8 @@ class Outcome:
     limits: those by which `best` was chosen from a front; see `within`.
     options: the limits and rates that `solve` was given.
     added_objectives: those of the toolbox that the problem does not have, each "min" or "max".
+    own_terms: the names of the user's constraints, costs and objectives.
+    not_checked_again: in a result that was loaded, those of them that are as they were saved.
     """
 
     problem: Problem
@@ -45,6 +47,8 @@ class Outcome:
     limits: Mapping[str, float] = field(default_factory=dict)
     options: Mapping[str, object] = field(default_factory=dict)
     added_objectives: Mapping[str, Sense] = field(default_factory=dict)
+    own_terms: tuple[str, ...] = ()
+    not_checked_again: tuple[str, ...] = ()
 
     @property
     def objectives(self) -> dict[str, Sense]:

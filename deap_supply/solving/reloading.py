@@ -1,18 +1,21 @@
 """From a saved result back to a `Result`."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
 from math import inf
 from pathlib import Path
 from typing import Any
 
 from deap import tools
 
-from deap_supply.core import Problem, Solution, Violation
+from deap_supply.core import Plan, Problem
+from deap_supply.core.plan import plan_books
 from deap_supply.errors import InputError, InputWarning
 from deap_supply.evolution import Settings
 from deap_supply.solving.loading import EXAMPLE, load
+from deap_supply.solving.own_terms import as_saved, saved_terms
 from deap_supply.solving.result import Result
 from deap_supply.solving.result_files import LOGBOOK, read_facts
 from deap_supply.tables.formats.files import PathLike
@@ -22,16 +25,64 @@ def load_result(path: PathLike, problem: Problem | None = None) -> Result:
     """Read a result that was saved as .json, as .xlsx or as a CSV folder. Its plans are audited anew.
 
     A result does not hold its problem's data. Without `problem`, the file that it was solved from must be beside it or
-    in the working folder. If the problem has changed since, there is a warning and no bound.
+    in the working folder. If the problem has changed since, there is a warning and no bound. What your own functions
+    gave is kept as it was saved, and named in `not_checked_again`.
     """
     path = Path(path)
     facts = read_facts(path)
+    with _damage_told(path):
+        problem = problem or _problem(path, facts)
+    result = result_from(path, facts, problem)
+    if not _is_of(facts, problem):
+        warnings.warn(f"{path} was solved for other data or parameters than it is audited with", InputWarning, 2)
+    return result
+
+
+def result_from(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
+    with _damage_told(path):
+        plans, chosen = _plans(path, problem, facts.get("chosen", 0)), facts.get("chosen", 0)
+        is_same_problem = _is_of(facts, problem)
+        is_same_plan = facts.get("plan_fingerprint") in (None, plans[chosen].fingerprint())
+        solutions = {at: problem.audit_with_rules(plan) for at, plan in plans.items()}
+        terms, added = saved_terms(facts, solutions[chosen]), facts.get("added_objectives", {})
+        if facts.get("own_objective"):
+            for at, audited in solutions.items():
+                is_unchanged = is_same_problem and (is_same_plan or at != chosen)
+                solutions[at] = as_saved(problem, audited, facts["solutions"][at], terms, added, is_unchanged)
+        return Result(
+            problem=problem,
+            method=facts["method"],
+            seed=int(facts["seed"]),
+            solutions=list(solutions.values()),
+            seconds=float(facts["seconds"]),
+            stopped_by=facts["stopped_by"],
+            evaluations=int(facts["evaluations"]),
+            logbook=_logbook(facts.get(LOGBOOK, {})),
+            settings=_settings(facts.get("settings") or {}),
+            bound=float(facts["bound"]) if is_same_problem and facts.get("bound") is not None else None,
+            edits=(*facts.get("edits", ()), *["plan"] * (not is_same_plan)),
+            own_objective=bool(facts.get("own_objective")),
+            proved_infeasible=is_same_problem and bool(facts.get("proved_infeasible")),
+            limits=facts.get("limits", {}),
+            options=facts.get("options", {}),
+            added_objectives=added,
+            own_terms=terms,
+            not_checked_again=(terms or ("the changed evaluate",)) if facts.get("own_objective") else (),
+        )
+
+
+@contextmanager
+def _damage_told(path: Path) -> Iterator[None]:
     try:
-        return _result(path, facts, problem or _problem(path, facts))
+        yield
     except InputError:
         raise
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: the saved result is damaged ({type(error).__name__}: {error})") from None
+
+
+def _is_of(facts: Mapping[str, Any], problem: Problem) -> bool:
+    return facts.get("problem_fingerprint") in (None, problem.fingerprint())
 
 
 def _problem(path: Path, facts: Mapping[str, Any]) -> Problem:
@@ -44,54 +95,22 @@ def _problem(path: Path, facts: Mapping[str, Any]) -> Problem:
     return load(name if name.startswith(EXAMPLE) else places[0], **facts["overrides"])
 
 
-def _result(path: Path, facts: Mapping[str, Any], problem: Problem) -> Result:
-    chosen, *others = problem.read_plans(path)
-    plans = [*others[: facts.get("chosen", 0)], chosen, *others[facts.get("chosen", 0) :]]
-    is_same_problem = facts.get("problem_fingerprint") in (None, problem.fingerprint())
-    is_same_plan = facts.get("plan_fingerprint") in (None, chosen.fingerprint())
-    if not is_same_problem:
-        warnings.warn(f"{path} was solved for other data or parameters than it is audited with", InputWarning, 3)
-    solutions = [problem.audit_with_rules(plan) for plan in plans]
-    own_objective = bool(facts.get("own_objective")) and is_same_problem and is_same_plan
-    added = facts.get("added_objectives", {}) if own_objective else {}
-    if own_objective:
-        solutions = [_as_saved(*pair, added) for pair in zip(solutions, facts["solutions"], strict=True)]
-    logbook, columns = tools.Logbook(), facts.get(LOGBOOK, {})
+def _plans(path: Path, problem: Problem, chosen: int) -> dict[int, Plan]:
+    """The plans by their place on the front, however a sheet's rows were sorted. The chosen one may be edited."""
+    first, *others = plan_books(path)
+    problem.check_model(first)
+    books = {int(book.source.rpartition(" ")[2]) - 1: book for book in others} | {chosen: first}
+    return {at: problem.plan_type.from_book(books[at], problem, warn=False) for at in sorted(books)}
+
+
+def _logbook(columns: Mapping[str, list[Any]]) -> tools.Logbook:
+    logbook = tools.Logbook()
     for row in zip(*columns.values(), strict=True):
         logbook.record(**{name: inf if value is None else value for name, value in zip(columns, row, strict=True)})
     logbook.header = list(columns) if logbook else None
-    settings = {
-        each.name: facts["settings"][each.name]
-        for each in fields(Settings)
-        if each.name in (facts.get("settings") or ())
-    }
-    return Result(
-        problem=problem,
-        method=facts["method"],
-        seed=int(facts["seed"]),
-        solutions=solutions,
-        seconds=float(facts["seconds"]),
-        stopped_by=facts["stopped_by"],
-        evaluations=int(facts["evaluations"]),
-        logbook=logbook,
-        settings=Settings(**settings) if settings else None,
-        bound=float(facts["bound"]) if is_same_problem and facts.get("bound") is not None else None,
-        edits=(*facts.get("edits", ()), *["plan"] * (not is_same_plan)),
-        own_objective=own_objective,
-        proved_infeasible=is_same_problem and bool(facts.get("proved_infeasible")),
-        limits=facts.get("limits", {}),
-        options=facts.get("options", {}),
-        added_objectives=added,
-    )
+    return logbook
 
 
-def _as_saved(audited: Solution, saved: Mapping[str, Any], added: Mapping[str, str]) -> Solution:
-    """With the objective and the constraints of the user's `evaluate`, which no audit knows."""
-    seen = {violation.constraint for violation in audited.violations}
-    broken = [Violation(**each) for each in saved.get("violations", ()) if each["constraint"] not in seen]
-    return replace(
-        audited,
-        objectives={name: float(saved["objectives"][name]) for name in (*audited.objectives, *added)},
-        violations=(*audited.violations, *broken),
-        cost_parts=saved.get("cost_parts", audited.cost_parts),
-    )
+def _settings(saved: Mapping[str, Any]) -> Settings | None:
+    known = {each.name: saved[each.name] for each in fields(Settings) if each.name in saved}
+    return Settings(**known) if known else None

@@ -39,7 +39,8 @@ def sheets(result: Outcome) -> dict[str, Columns]:
     # Each value is JSON, so that a workbook keeps all that a .json file does.
     run = {name: json.dumps(value, ensure_ascii=False) for name, value in _run(result).items()}
     tables = {SUMMARY: name_value_columns({name: plain(value) for name, value in summary.items()})}
-    tables |= best.plan_sheets() | {PARAMETERS: best.plan.stamped_sheets()[PARAMETERS]} | best.audit_sheets()
+    parameters = name_value_columns(_stamp(result) | best.plan.parameters.to_dict())
+    tables |= best.plan_sheets() | {PARAMETERS: parameters} | best.audit_sheets()
     tables |= result.front.sheets() if result.front else {}
     return tables | {RUN: name_value_columns(run), LOGBOOK: _logbook(result)}
 
@@ -65,13 +66,20 @@ def read_facts(path: Path) -> dict[str, Any]:
         "violations": [dict(zip(broken, row, strict=True)) for row in zip(*broken.values(), strict=True)],
     }
     rows = [dict(zip(front, row, strict=True)) for row in zip(*front.values(), strict=True)] or [facts]
+    rows.sort(key=lambda row: row.get("plan", 0))  # the user may have sorted the sheet
     solutions = [{"objectives": row} | (audit if at == facts.get("chosen", 0) else {}) for at, row in enumerate(rows)]
     return facts | {"solutions": solutions, LOGBOOK: logbook}
 
 
+def _stamp(result: Outcome) -> dict[str, Any]:
+    """Format 1 unless the result has something that a reader of format 1 would drop."""
+    needed = [each.format_needed() for each in (result.problem, *(solution.plan for solution in result.solutions))]
+    return result.problem.stamp() | {"format": max(*needed, 2 if result.added_objectives else 1)}
+
+
 def _headline(result: Outcome) -> dict[str, Any]:
     front = result.front
-    return result.problem.stamp() | {
+    return _stamp(result) | {
         "method": result.method,
         "seed": result.seed,
         "evaluations": result.evaluations,
@@ -96,6 +104,7 @@ def _run(result: Outcome) -> dict[str, Any]:
         "settings": _plain_values(asdict(result.settings)) if result.settings else None,
         "edits": list(result.edits),
         "own_objective": result.own_objective,
+        **({"own_terms": list(result.own_terms)} if result.own_objective else {}),
         **({"added_objectives": dict(result.added_objectives)} if result.added_objectives else {}),
         "proved_infeasible": result.proved_infeasible,
         "problem_fingerprint": problem.fingerprint(),

@@ -2,7 +2,7 @@
 
 import secrets
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
@@ -10,17 +10,17 @@ from pathlib import Path
 
 from deap import base
 
-from deap_supply.core import Plan, Problem, Solution, Violation, registry
+from deap_supply.core import Plan, Problem, registry
 from deap_supply.core.door import views
 from deap_supply.core.model import MILP, Provenance, operators_of
 from deap_supply.errors import InputError, InputWarning, shown
-from deap_supply.evolution import Individual, Score, Settings, evolve
+from deap_supply.evolution import Individual, Settings, evolve
 from deap_supply.evolution.checkpoint import Checkpoint
-from deap_supply.evolution.objectives import Sense, added_objectives
 from deap_supply.evolution.scoring import described
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
 from deap_supply.solving.bounding import MILP_SECONDS, bounded, programmed
+from deap_supply.solving.own_terms import as_evaluated, further_objectives, own_terms
 from deap_supply.solving.result import Result
 from deap_supply.solving.starts import Start, check_genes, fingerprint_of, read_starts
 from deap_supply.tables.formats.files import check_writable
@@ -162,9 +162,12 @@ def _evolved(
             checkpoint=checkpoint,
         )
         solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
-        added = _further_objectives(problem, toolbox, run.hall[0])
+        added = further_objectives(problem, toolbox, run.hall[0])
+        terms = own_terms(toolbox, provenance) if own_objective else ()
+        audited = {violation.constraint for solution in solutions for violation in solution.violations}
         if own_objective:
-            solutions = [_as_evaluated(problem, *pair, added) for pair in zip(solutions, run.hall, strict=True)]
+            solutions = [as_evaluated(problem, *pair, terms, added) for pair in zip(solutions, run.hall, strict=True)]
+    unaudited = [name for each in solutions for name, *_ in each.violations if name not in audited]
     return Result(
         problem=problem,
         method=method,
@@ -178,27 +181,5 @@ def _evolved(
         edits=edits,
         own_objective=own_objective,
         added_objectives=added,
+        own_terms=tuple(dict.fromkeys([*terms, *added, *unaudited])),
     )
-
-
-def _further_objectives(problem: Problem, toolbox: base.Toolbox, individual: Individual) -> dict[str, Sense]:
-    """Those that a fitness has beyond the problem's. One not from `add_objective` is named by its place."""
-    names = [name for name in added_objectives(toolbox) if name not in problem.objectives]
-    weights = individual.fitness.weights[len(problem.objectives) :]
-    unnamed = [f"objective_{len(problem.objectives) + at + 1}" for at in range(len(weights) - len(names))]
-    return {name: "max" if weight > 0 else "min" for name, weight in zip(unnamed + names, weights, strict=False)}
-
-
-def _as_evaluated(problem: Problem, audited: Solution, individual: Individual, added: Iterable[str]) -> Solution:
-    """The model's audit, with the objective, the constraints and the extra costs of the user's `evaluate`."""
-    score = Score.of(individual.fitness.values, like=individual.fitness.values)
-    seen = {violation.constraint for violation in audited.violations}
-    broken = [Violation(name, "plan", amount) for name, amount in score.violations if name not in seen]
-    parts = dict(audited.cost_parts)
-    for name, cost in score.extra_costs:
-        parts[name] = parts.get(name, 0.0) + cost
-    unexplained = problem.worse_by(score[0], audited.value) - sum(cost for _, cost in score.extra_costs)
-    if parts and abs(unexplained) > 1e-9 * abs(audited.value):
-        parts["changed_evaluate"] = unexplained
-    objectives = dict(zip([*audited.objectives, *added], map(float, score), strict=False))
-    return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)

@@ -13,8 +13,8 @@ import pandas as pd
 
 from deap_supply.errors import InputError, unknown
 from deap_supply.study import statistics
-from deap_supply.study.runs import COLUMNS, frame_columns, runs_table, sign_of
-from deap_supply.study.store import FORMAT
+from deap_supply.study.runs import COLUMNS, frame_columns, runs_table, sign_of, with_added_objectives
+from deap_supply.study.store import FORMAT, LATEST_FORMAT
 from deap_supply.study.trials import Record
 from deap_supply.tables.sheet import to_rows
 from deap_supply.version import __version__
@@ -40,10 +40,17 @@ class Analysis:
     design: Mapping[str, Any]
     records: Mapping[str, Record]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "design", with_added_objectives(self.design, self.records))
+
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run. `value` is the objective, or a front's hypervolume; `gap` is to the instance's best."""
         return runs_table(self.design, self.records)
+
+    @property
+    def format(self) -> int:
+        return LATEST_FORMAT if any("objectives" in record for record in self.records.values()) else FORMAT
 
     @property
     def missing(self) -> int:
@@ -120,4 +127,4 @@ class Analysis:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `load_study` reads."""
         tables = {name: to_rows(frame_columns(frame)) for name, frame in self.tables.items()}
-        return {"format": FORMAT, "release": __version__, **tables, **self.design, "records": dict(self.records)}
+        return {"format": self.format, "release": __version__, **tables, **self.design, "records": dict(self.records)}

@@ -135,7 +135,8 @@ def run_study(
     _work([trial for key, trial in trials.items() if key not in records], records, store, options)
     study = Study(design, records)
     if store and len(study.runs):
-        save_all(study, store.folder)
+        with store.going_on():
+            save_all(study, store.folder)
     if len(errors := study.runs["error"].dropna()):
         warnings.warn(f"{len(errors):,} of {len(study.runs):,} runs failed, as with {errors.iloc[0]}", InputWarning, 3)
     return study
@@ -177,7 +178,7 @@ def _designed(
 
 def _about(instance: Instance, corner: Sequence[float] | None) -> dict[str, Any]:
     problem, model = instance.problem, registry.find(instance.problem.model)  # a user's own model may be edited too
-    if corner is not None and 1 < len(problem.objectives) != len(corner):
+    if corner is not None and 1 < len(problem.objectives) > len(corner):
         raise InputError(f"corner: {shown(corner)} needs a value for each of {', '.join(problem.objectives)}")
     return {
         "identity": identity((problem.model, problem, instance.fault, type(problem), model.toolboxes)),
@@ -207,7 +208,8 @@ def _work(trials: Sequence[Trial], records: dict[str, Record], store: Store | No
         with closing(outcomes):
             for done, (trial, record) in enumerate(outcomes, 1):
                 if store and workers.LOST not in record:
-                    store.keep(trial.key, record)
+                    with store.going_on():
+                        store.keep(trial.key, record)
                 records[trial.key] = record
                 if draw:
                     draw(done / len(trials), f"{done:,} of {len(trials):,} runs")

@@ -6,7 +6,6 @@ from deap_supply.report.summary import Block
 from deap_supply.solving.result import PAGE, PICTURE_FORMATS
 from deap_supply.study.analysis import Analysis
 from deap_supply.study.runs import frame_columns
-from deap_supply.study.store import FORMAT
 from deap_supply.study.views import summarise, summary_block
 from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.csv_folder import write_table
@@ -31,7 +30,7 @@ def save(study: Analysis, path: Path) -> None:
     ending = format_of(path)
     if ending in TABLE_FORMATS:
         sheets = {name: frame_columns(frame) for name, frame in study.tables.items()}
-        about = name_value_columns({"format": FORMAT, **study.design["budget"]})
+        about = name_value_columns({"format": study.format, **study.design["budget"]})
         write_tables(path, study.to_dict(), sheets | {PARAMETERS: about})
         return
     with staged(path) as draft:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from deap_supply.errors import InputError, shown
 from deap_supply.evolution.measures import corner_of, dominated_volume
 from deap_supply.study import statistics
 from deap_supply.study.trials import Record
@@ -39,11 +40,29 @@ def sign_of(about: Mapping[str, Any]) -> float:
     return 1.0 if list(about["objectives"].values()) == ["min"] else -1.0
 
 
+def with_added_objectives(design: Mapping[str, Any], records: Mapping[str, Record]) -> dict[str, Any]:
+    """The design, in which each instance has the objectives of its runs. A toolbox may have added some."""
+    instances = dict(design["instances"])
+    for name, *_, key in design["trials"]:
+        if len(found := records.get(key, {}).get("objectives", ())) > len(instances[name]["objectives"]):
+            about = instances[name] | {"objectives": found}
+            instances[name] = {"own_objectives": instances[name]["objectives"]} | about
+    return {**design, "instances": instances}
+
+
+def comparable(about: Mapping[str, Any], record: Record) -> Record:
+    """A run with other objectives than the rest cannot be ranked among them."""
+    own = record.get("objectives", about.get("own_objectives", about["objectives"]))
+    if "error" in record or list(own.items()) == list(about["objectives"].items()):
+        return record
+    return {"error": f"its objectives are {', '.join(own)}, and those of other runs {', '.join(about['objectives'])}"}
+
+
 def runs_table(design: Mapping[str, Any], records: Mapping[str, Record]) -> pd.DataFrame:
     rows = []
     for instance, about in design["instances"].items():
         own = [
-            dict(zip(KEYS, names, strict=True)) | records[key]
+            dict(zip(KEYS, names, strict=True)) | comparable(about, records[key])
             for *names, key in design["trials"]
             if names[0] == instance and key in records
         ]
@@ -66,7 +85,9 @@ def common_corner(design: Mapping[str, Any], records: Mapping[str, Record], inst
         design["instances"][instance],
         [key for name, *_, key in design["trials"] if name == instance or design["swept"]],
     )
-    points = [point for key in keys for point in records.get(key, {}).get("points") or ()]
+    points = [point for key in keys if key in records for point in comparable(about, records[key]).get("points") or ()]
+    if about.get("corner") and len(about["corner"]) != len(about["objectives"]):
+        raise InputError(f"corner: {shown(about['corner'])} needs a value for each of {', '.join(about['objectives'])}")
     maximised = [sense == "max" for sense in about["objectives"].values()]
     return about.get("corner") or (corner_of(np.array(points, dtype=float), maximised).tolist() if points else None)
 

@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from deap_supply.tables.formats.csv_folder import csv_files
 from deap_supply.tables.formats.files import check_writable, staged
 from deap_supply.tables.formats.json_file import read_json
 
-FORMAT = 1
+FORMAT, LATEST_FORMAT = 1, 2  # a study takes the later only for what the first cannot hold
 DESIGN = "study.json"
 _RUNS = "runs"
 
@@ -22,6 +23,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.runs = folder, folder / _RUNS
+        self._has_failed = False
 
     def open(self, design: Mapping[str, Any], inputs: Iterable[Path]) -> None:
         """Make the folder, or check that it is a study's, and tell what has changed since."""
@@ -54,6 +56,16 @@ class Store:
         result = record.pop("result", {"format": FORMAT})
         _write(self.runs / f"{key}.json", result | {"trial": record})
 
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        """A full disk must not end the study, whose runs are in memory too. It is told once."""
+        try:
+            yield
+        except InputError as error:
+            if not self._has_failed:
+                self._has_failed = True
+                warnings.warn(f"{error}; the study goes on, but its folder will lack files", InputWarning, 5)
+
     def _tell_changes(self, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
         changed = [
             f"the {kind[:-1]} {name!r}"
@@ -76,8 +88,9 @@ def read_study(path: Path) -> dict[str, Any]:
 
 
 def _check_format(path: Path, document: Mapping[str, Any]) -> None:
-    if document.get("format", FORMAT) != FORMAT:
-        raise InputError(f"{path}: this release of deap-supply reads format {FORMAT}, not {shown(document['format'])}")
+    if document.get("format", FORMAT) not in (FORMAT, LATEST_FORMAT):
+        known = f"formats {FORMAT} to {LATEST_FORMAT}"
+        raise InputError(f"{path}: this release of deap-supply reads {known}, not {shown(document['format'])}")
 
 
 def _write(path: Path, document: Mapping[str, Any]) -> None:

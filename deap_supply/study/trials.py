@@ -77,6 +77,7 @@ def _record(result: Result) -> Record:
         "stopped_by": result.stopped_by,
         "points": [list(map(plain, each.objectives.values())) for each in feasible] if result.front else None,
         "curve": _curve(result),
+        **({"objectives": result.objectives} if result.added_objectives else {}),
     }
 
 

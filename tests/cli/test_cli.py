@@ -143,7 +143,7 @@ BAD_DATA = [
         "parameter truck_capacity: 42 is too small for one unit of each part, a load of 43",
     ),
     (lambda data: data.update(model="lot-size"), "unknown model 'lot-size'; did you mean 'lot-sizing'?"),
-    (lambda data: data.update(format=2), "reads format 1, not 2"),
+    (lambda data: data.update(format=3), "reads formats 1 to 2, not 3"),
 ]
 
 

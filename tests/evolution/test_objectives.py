@@ -76,6 +76,7 @@ def test_a_saved_front_keeps_the_objective(problem, tmp_path, name):
     result = deap_supply.solve(problem, toolbox=with_batches(problem, True), seed=1, generations=3, population=10)
     result.save(tmp_path / name)
     loaded = deap_supply.load_result(tmp_path / name)
+    assert loaded.to_dict()["format"] == 2
     assert loaded.objectives == {"total_cost": "min", "Batch size": "max"}
     assert loaded.front.points == pytest.approx(result.front.points)
     assert [each.plan for each in loaded.solutions] == [each.plan for each in result.solutions]
@@ -85,3 +86,14 @@ def test_a_name_is_used_once(problem):
     for name in ("total_cost", "Batch size"):
         with pytest.raises(InputError, match="already has the objective"):
             add_objective(with_batches(problem), name, len)
+
+
+def test_a_study_ranks_the_fronts_and_sets_apart_a_run_with_other_objectives(problem, tmp_path):
+    with pytest.warns(deap_supply.InputWarning, match="its objectives are total_cost, and those of other runs"):
+        study = deap_supply.compare(problem, ["paper", with_batches], runs=1, generations=3, corner=[2e6, 1e4])
+    front = deap_supply.solve(problem, toolbox=with_batches(problem), seed=1, generations=3).front
+    study.save(tmp_path / "study.json")
+    for each in (study, deap_supply.load_study(tmp_path / "study.json")):
+        assert each.runs["value"][1] == pytest.approx(front.measures([2e6, 1e4]).hypervolume)
+        assert each.runs["value"][1] > 0
+        assert each.runs["error"].notna().tolist() == [True, False]

@@ -7,6 +7,7 @@ from deap_supply import forwarding
 from deap_supply.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from deap_supply.core.ruled_toolbox import apply_rules
     from deap_supply.errors import InputError, InputWarning
     from deap_supply.evolution import add_objective, constraint, extra_cost
     from deap_supply.solving.front import Front
@@ -26,6 +27,7 @@ __all__ = [
     "Study",
     "Tuning",
     "add_objective",
+    "apply_rules",
     "compare",
     "constraint",
     "extra_cost",
@@ -45,6 +47,7 @@ _HOMES = {
     "InputWarning": "errors",
     "Result": "solving.result",
     "add_objective": "evolution.objectives",
+    "apply_rules": "core.ruled_toolbox",
     "constraint": "evolution.scoring",
     "extra_cost": "evolution.scoring",
     "load": "solving.loading",

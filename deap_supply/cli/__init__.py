@@ -1,9 +1,7 @@
 """The `deap-supply` command."""
 
 import io
-import os
 import sys
-import threading
 import warnings
 
 from deap_supply.cli.commands import app
@@ -21,18 +19,6 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="deap-supply")
         except InputError as error:
-            print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
+            for line in str(error).splitlines():  # an indented line points into a formula
+                print(line if line.startswith(" ") else f"error: {line}", file=sys.stderr)
             sys.exit(BAD_INPUT)
-        except SystemExit as end:
-            _exit_if_highs_runs(int(end.code or 0))
-            raise
-
-
-def _exit_if_highs_runs(status: int) -> None:
-    """After a Ctrl-C HiGHS works on, and Python would wait for it."""
-    for thread in threading.enumerate():
-        if thread.name == "HiGHS":
-            thread.join(0.2)
-            if thread.is_alive():
-                sys.stdout.flush()
-                os._exit(status)

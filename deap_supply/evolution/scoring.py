@@ -41,7 +41,7 @@ def further_objective(name: str, measure: Measure) -> Callable[[Evaluate], Evalu
 
 def evaluator_name(evaluate: Evaluate) -> str:
     """The name of the function beneath a toolbox's partials and our decorators."""
-    while isinstance(evaluate, partial | _Measured):
+    while hasattr(evaluate, "func"):
         evaluate = evaluate.func
     return getattr(evaluate, "__name__", type(evaluate).__name__)
 
@@ -50,8 +50,7 @@ def layers(evaluate: Any) -> Iterator[Any]:
     """An `evaluate`, and all that lies beneath its partials and decorators, from the outside in."""
     while evaluate is not None:
         yield evaluate
-        is_ours = isinstance(evaluate, partial | _Measured)
-        evaluate = evaluate.func if is_ours else getattr(evaluate, "__wrapped__", None)
+        evaluate = getattr(evaluate, "func", None) or getattr(evaluate, "__wrapped__", None)
 
 
 def term_names(evaluate: Evaluate) -> list[str]:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from deap_supply.core.wording import label
 from deap_supply.report import plots
 from deap_supply.report.summary import Block, Summary, block, summarise_result
+from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.result import Result
 from deap_supply.tables.columns import plain
 from deap_supply.tables.formats.memory import name_value_columns
@@ -30,7 +31,7 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
     settings = {"source": problem.source_name, "method": result.method, "seed": str(result.seed)}
     settings |= asdict(result.settings) if result.settings else {}
     settings |= {"changed": ", ".join(result.edits) or None}
-    plan_titles = {label(name) for name in best.plan_sheets()}
+    plan_titles = {label(name) for name in best.plan_sheets() if name != RULES}
     sizes = ", ".join(f"{label(name)} ({len(rows):,})" for name, rows in problem.named_tables().items() if len(rows))
     return _TEMPLATES.get_template("result.html").render(
         title=problem.model.replace("-", " ").capitalize(),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from deap_supply.core.solution import FIXED, Solution
 from deap_supply.core.wording import counted, headline, label, number
 from deap_supply.evolution.measures import well_spread
+from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.front import Front
 from deap_supply.solving.result import Result
 from deap_supply.tables.formats.book import PARAMETERS
@@ -52,7 +53,8 @@ def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
     facts.append(("feasible", f"NO: {counted(broken, 'violation')}" if broken else "yes"))
     sheets = solution.plan_sheets()
     sheets.pop(PARAMETERS, None)
-    shown = {
+    shown = {RULES: sheets[RULES]} if RULES in solution.details else {}
+    shown |= {
         name: sheets[name] for name in (*solution.main_tables, *(sheets if most or not solution.main_tables else ()))
     }
     if others := [label(name) for name, columns in sheets.items() if name not in shown and any(columns.values())]:

@@ -13,6 +13,7 @@ from deap import base
 from deap_supply.core import Plan, Problem, registry
 from deap_supply.core.door import views
 from deap_supply.core.model import MILP, Provenance, operators_of
+from deap_supply.core.ruled_toolbox import with_rules
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual, Settings, evolve
 from deap_supply.evolution.checkpoint import Checkpoint
@@ -92,6 +93,7 @@ def solve(
     if toolbox is None:
         toolbox = model.toolbox(problem, method)
     provenance = _provenance(problem, method, toolbox)
+    toolbox = with_rules(toolbox, problem)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
     result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
     if bound and not result.own_objective and not result.front and result.stopped_by != INTERRUPTED:

@@ -11,10 +11,12 @@ from deap_supply.core.model import MILP
 from deap_supply.errors import InputWarning
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.result import Result
 from deap_supply.solving.running import solve
 from deap_supply.study.contenders import Contender
 from deap_supply.tables.columns import plain
+from deap_supply.tables.sheet import to_rows
 
 Record: TypeAlias = dict[str, Any]
 Measure: TypeAlias = Callable[[Result], Mapping[str, float | None]]
@@ -42,7 +44,7 @@ def run_trial(trial: Trial) -> Record:
         result = _solved(trial)
         if result.stopped_by == INTERRUPTED:
             raise KeyboardInterrupt  # a run that was cut short must not count
-        measured = trial.measure(result) if trial.measure else {}
+        measured = _rule_figures(result) | dict(trial.measure(result) if trial.measure else {})
         measures = {str(name): None if value is None else plain(float(value)) for name, value in measured.items()}
         return _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
     except (Exception, SystemExit) as error:
@@ -62,6 +64,17 @@ def _solved(trial: Trial) -> Result:
     own = contender.run_settings
     settings = own | {name: min(limit, own.get(name, limit)) for name, limit in trial.budget.items()}
     return solve(problem, toolbox=toolbox, seed=seed, bound=False, progress=False, **settings)
+
+
+def _rule_figures(result: Result) -> dict[str, float | None]:
+    """Each rule's cost, or the least slack of a constraint."""
+    figures: dict[str, Any] = {}
+    for row in to_rows(result.best.details.get(RULES, {})):
+        if row["kind"] != "constraint":
+            figures[f"{row['rule']} cost"] = row.get("value")
+        elif (slack := row.get("slack")) is not None:  # a chain such as 10 <= x <= 20 has two rows
+            figures[f"{row['rule']} slack"] = min(slack, figures.get(f"{row['rule']} slack", slack))
+    return figures
 
 
 def _record(result: Result) -> Record:

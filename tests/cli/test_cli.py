@@ -61,9 +61,9 @@ def test_a_reader_that_stops_early_is_no_failure():
 @posix_only
 def test_ctrl_c_inside_highs_ends_the_command_with_its_plan():
     script = (
-        "import os, signal, time, scipy.optimize; from deap_supply.cli import main;"
+        "import os, signal, highspy; from deap_supply.cli import main;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "scipy.optimize.milp = lambda *_, **__: (os.kill(os.getpid(), signal.SIGINT), time.sleep(600));"
+        "run = highspy.Highs.run; highspy.Highs.run = lambda self: (os.kill(os.getpid(), signal.SIGINT), run(self));"
         f"main(['solve', '{EXAMPLE}', '--method', 'milp', '--json'])"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=200)

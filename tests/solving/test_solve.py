@@ -98,5 +98,6 @@ def test_a_bound_that_a_plan_beats_is_no_proof(monkeypatch, method):
     model = registry.find("lot-sizing")
     wrong = replace(model, milp=lambda *arguments: model.milp(*arguments)._replace(bound=2e6))
     monkeypatch.setattr(registry, "_registered", {model.name: wrong})
-    result = deap_supply.solve(deap_supply.load("example:lot-sizing"), method, seed=1)
+    with pytest.warns(UserWarning, match="bound, 2,000,000, passes a feasible plan's 970,204"):
+        result = deap_supply.solve(deap_supply.load("example:lot-sizing"), method, seed=1)
     assert (result.bound, result.optimal) == (None, False)

@@ -10,7 +10,7 @@ from deap_supply.evolution import genes_of
 from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.models.planning import genome
 from deap_supply.models.planning.genome import Quantities
-from deap_supply.models.planning.lp import least_unmet
+from deap_supply.models.planning.lp import feasible_flows
 from deap_supply.models.planning.network import Numbers
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
@@ -34,7 +34,7 @@ class Planner:
         self.open = np.full(self.size, np.inf)
         self.anchor = np.zeros(self.size)
         if self.relieve(self.anchor, self.open, rounds=10) != FEASIBLE:
-            self.anchor = least_unmet(problem.network).x[: self.size].clip(0)
+            self.anchor = feasible_flows(problem.network)[: self.size].clip(0)
             self.relieve(self.anchor, self.open, rounds=1)
 
     def relieve(self, quantities: Floats, ceilings: Floats, rounds: int, mind_time: bool = False) -> int:

@@ -178,7 +178,7 @@ def test_ctrl_c_in_highs_keeps_the_plan_and_the_bound(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(secants, "solve_milp", interrupt)
+    monkeypatch.setattr(secants.Programme, "solve", interrupt)
     result = deap_supply.solve(lot_sizing.example(), "milp")
     assert (result.stopped_by, result.best.feasible, result.optimal) == ("interrupted", True, False)
     assert 970_100 < result.bound < 970_204.822

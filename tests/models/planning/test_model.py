@@ -144,8 +144,8 @@ def test_capacities_that_are_barely_enough_still_give_feasible_plans(seed):
 
 def test_the_lp_gives_the_start_only_where_moving_flow_fails(monkeypatch):
     problem, calls = planning.example(), []
-    least_unmet = operators.least_unmet
-    monkeypatch.setattr(operators, "least_unmet", lambda network: calls.append(1) or least_unmet(network))
+    feasible_flows = operators.feasible_flows
+    monkeypatch.setattr(operators, "feasible_flows", lambda network: calls.append(1) or feasible_flows(network))
     planning.toolbox(problem)
     assert not calls
     monkeypatch.setattr(operators, "_SWEEPS", 0)

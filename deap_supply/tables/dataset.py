@@ -124,7 +124,7 @@ class Dataset(Frozen):
         digest = sha256()
         for table, holder in {PARAMETERS: self.parameters, **self.named_tables()}.items():
             for name, column in holder.columns.items():
-                values = getattr(holder, name) if isinstance(holder, Table) else column.pack([getattr(holder, name)])
+                values = holder.column(name) if isinstance(holder, Table) else column.pack([getattr(holder, name)])
                 defaults = column.pack([column.default] * len(values))
                 if isinstance(values, np.ndarray):
                     values, defaults = _rounded(values), _rounded(defaults)

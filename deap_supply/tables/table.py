@@ -92,7 +92,7 @@ class Record(_Declared, OneRow):
 class Table(_Declared, ManyRows):
     """Rows, kept by column: `vendors.demand` is an array. A subclass that sets `optional` may be absent or empty.
 
-    A column that is named like a Python keyword is declared and read with an underscore after it, as `from_`.
+    A column that is named like a keyword or a method is declared and read with an underscore after it, as `from_`.
     `since` is the first format that has the table: a later one than 1 is written only where it has rows.
     """
 
@@ -107,9 +107,17 @@ class Table(_Declared, ManyRows):
         if absent := [name for name, kind in self.columns.items() if kind.since > 1 and name not in values]:
             length = len(next(iter(values.values()), ()))
             values |= {name: [self.columns[name].default] * length for name in absent}
-        vars(self).update({name: kind.pack(values[name]) for name, kind in self.columns.items()})
+        vars(self).update({self._attribute(name): kind.pack(values[name]) for name, kind in self.columns.items()})
         vars(self).update({f"{name}_": vars(self)[name] for name in self.columns if iskeyword(name)})
         vars(self).update(_origin=origin, has_clock=has_clock)
+
+    @classmethod
+    def _attribute(cls, name: str) -> str:
+        return f"{name}_" if callable(getattr(cls, name, None)) and hasattr(cls, f"{name}_") else name
+
+    def column(self, name: str) -> Any:
+        """A declared column's values, by its name in files."""
+        return vars(self)[self._attribute(name)]
 
     @classmethod
     @cache
@@ -132,7 +140,7 @@ class Table(_Declared, ManyRows):
     def values_of(self, name: str) -> Any:
         """A declared or an own column: texts as a tuple, and anything else as an array of floats."""
         if name in self.columns:
-            values = getattr(self, name)
+            values = self.column(name)
             return values if isinstance(self.columns[name], Text | Numeric) else OWN_NUMBER.pack(values)
         own = self._own[name]
         return own if isinstance(own, tuple) else OWN_NUMBER.pack(np.nan_to_num(own))  # type: ignore[arg-type]
@@ -141,7 +149,7 @@ class Table(_Declared, ManyRows):
         return self.since == 1 or len(self) > 0
 
     def format_needed(self) -> int:
-        used = [column.since for name, column in self.columns.items() if column.is_written(getattr(self, name))]
+        used = [column.since for name, column in self.columns.items() if column.is_written(self.column(name))]
         has_dates = any(DATED < value < np.inf for name in self._clocks() for value in self.values_of(name))
         return max(self.since, *used, 2 if self._own or has_dates else 1) if len(self) else 1
 
@@ -181,26 +189,26 @@ class Table(_Declared, ManyRows):
     def crisp(self, column: str, degree: float) -> Floats:
         """A fuzzy column as plain numbers: each triangle is cut at `degree` and averaged."""
         low, high = corners_of(column)
-        return crisp(getattr(self, low), getattr(self, column), getattr(self, high), degree)
+        return crisp(getattr(self, low), self.column(column), getattr(self, high), degree)
 
     def __len__(self) -> int:
-        return len(getattr(self, next(iter(self.columns))) if self.columns else next(iter(self._own.values()), ()))
+        return len(self.column(next(iter(self.columns))) if self.columns else next(iter(self._own.values()), ()))
 
     @cached_property
     def row_of(self) -> dict[str, int]:
         """The row of each name, in a table with one key."""
         (key,) = self.key_columns()
-        return {name: row for row, name in enumerate(getattr(self, key))}
+        return {name: row for row, name in enumerate(self.column(key))}
 
     def names_in(self, column: str) -> dict[str, int]:
         """The distinct names in a key column, numbered as they first appear. With one key, that is the column."""
         if len(self.key_columns()) == 1:
             return self.row_of
-        return {name: number for number, name in enumerate(dict.fromkeys(getattr(self, column)))}
+        return {name: number for number, name in enumerate(dict.fromkeys(self.column(column)))}
 
     def key_rows(self) -> Iterator[tuple[Any, ...]]:
         """Each row's keys."""
-        return zip(*(getattr(self, key) for key in self.key_columns()), strict=True)
+        return zip(*(self.column(key) for key in self.key_columns()), strict=True)
 
     def rows_of(self, names: Iterable[str]) -> NDArray[np.intp]:
         return np.array([self.row_of[name] for name in names], dtype=np.intp)
@@ -208,7 +216,7 @@ class Table(_Declared, ManyRows):
     def place(self, row: int, column: str) -> str:
         """Where a value came from, to start a message with."""
         origin = self._origin or Origin(self.title, range(1, len(self) + 1))
-        return origin.cell(row, column, [getattr(self, key)[row] for key in self.key_columns()])
+        return origin.cell(row, column, [self.column(key)[row] for key in self.key_columns()])
 
     @property
     def title(self) -> str:
@@ -223,8 +231,8 @@ class Table(_Declared, ManyRows):
         """As a sheet has them, `with_clocks` in place of minutes where those were given, and no unused corners."""
         ends = [corners_of(name) for name in self.fuzzy_columns()]
         unused = {end for pair in ends if all(np.isnan(getattr(self, end)).all() for end in pair) for end in pair}
-        unused |= {name for name, column in self.columns.items() if not column.is_written(getattr(self, name))}
-        columns: Columns = {name: list(map(plain, getattr(self, name))) for name in self.columns if name not in unused}
+        unused |= {name for name, column in self.columns.items() if not column.is_written(self.column(name))}
+        columns: Columns = {name: list(map(plain, self.column(name))) for name in self.columns if name not in unused}
         columns |= {name: _own_cells(values) for name, values in self._own.items()}
         clocks = [name for name in self._clocks() if with_clocks and name in columns]
         has_dates = any((cell or 0) > DATED for name in clocks for cell in columns[name])

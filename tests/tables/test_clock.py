@@ -78,7 +78,7 @@ def test_midnight_in_a_workbook_that_counts_days_from_1904(tmp_path):
 
 class Orders(Table):
     order = Key("")
-    place = Text("", default="")
+    place_ = Text("", default="")
 
 
 class Vans(Table):
@@ -102,6 +102,9 @@ def test_a_key_may_take_the_names_of_further_columns():
         drives = [{"to": end, "time": 1} for end in ends]
         return Day(orders=[{"order": "o", "place": place}], vans=[{"van": "v", "yard": "Yard"}], drives=drives)
 
+    orders = day("Fenby", "Fenby").orders
+    assert (orders.place_, orders.to_rows()) == (("Fenby",), [{"order": "o", "place": "Fenby"}])
+    assert orders.place(0, "place").endswith("column place")
     assert day("", "o", "Yard").drives.to == ("o", "Yard")
     assert day("Fenby", "Fenby", "Holme").drives.to == ("Fenby", "Holme")
     with pytest.raises(InputError, match="unknown order 'Holme'"):

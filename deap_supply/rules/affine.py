@@ -1,6 +1,6 @@
 """Rules that are sums of unit costs and fixed charges, which a search can fold into its model's own data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -34,6 +34,19 @@ def affine_form(rule: Rule) -> Affine | None:
         return None
     constant = terms.pop(_ONE, Constant(0.0))
     return Affine(terms, constant)
+
+
+def unit_costs(rules: Iterable[Rule], objective: str, table: str, column: str, rows: Rows) -> tuple[Floats, list[Rule]]:
+    """The rules that only put a cost on each unit of a column, as those costs in each row; and the other rules."""
+    costs, others = np.zeros(rows.size), []
+    for rule in rules:
+        form = affine_form(rule) if rule.objective == objective else None
+        own = form.coefficients(table, column, rows) if form and form.terms.keys() == {(table, column)} else np.nan
+        if np.isfinite(own).all():
+            costs += own
+        else:
+            others.append(rule)
+    return costs, others
 
 
 def _affine(node: Node, table: str) -> _Terms | None:

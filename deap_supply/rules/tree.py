@@ -103,3 +103,9 @@ def walk(node: Node) -> Iterator[Node]:
 def is_static(node: Node) -> bool:
     """Whether its value follows from the problem's data and the keys alone."""
     return all(isinstance(each, Constant | Datum | Operation) for each in walk(node))
+
+
+def capacity_rule(name: str, table: str, column: str, use: Datum, limit: float, per: tuple[str, ...] = ()) -> Rule:
+    """A limit of a model's own, Σ column × use ≤ limit, for a search to price beside the user's rules."""
+    load = Aggregate("sum", table, Operation("*", (Variable(column), use)))
+    return Rule(name, load, per, "<=", Constant(limit), tolerance=1e-12)

@@ -1,15 +1,25 @@
 """The operators that lot sizing needs beyond DEAP's own."""
 
 import random
+from collections.abc import Callable
+from functools import partial
 from math import exp
 
 import numpy as np
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
+from deap_supply.models.lot_sizing.audit import TRUCK_CAPACITY
+from deap_supply.models.lot_sizing.coefficients import Coefficients
+from deap_supply.models.lot_sizing.genome import decode
 from deap_supply.models.lot_sizing.problem import Problem
-from deap_supply.models.lot_sizing.search import local_search
+from deap_supply.models.lot_sizing.search import local_search, ruled
 from deap_supply.models.lot_sizing.search.costs import BATCH_SIZE, FIRST_QUANTITY, SHIPMENTS
+from deap_supply.rules.affine import unit_costs
+from deap_supply.rules.rulebook import Rulebook
+from deap_supply.rules.scope import PlanRows, Rows
+from deap_supply.rules.search.annealing import Annealer
+from deap_supply.rules.tree import Datum, capacity_rule
 from deap_supply.tables import Floats
 
 _HOLDS = (
@@ -17,6 +27,8 @@ _HOLDS = (
     + [local_search.HOLD_VENDORS] * 2
     + [local_search.HOLD_LOAD, local_search.HOLD_UNITS]
 )
+_MOVES_A_VENDOR = 100
+_BLIND_SHARE = 0.3  # of the annealings start from the best plan that knows nothing of the other rules
 
 
 def uniform_genes(low: list[int], high: list[int]) -> list[int]:
@@ -65,11 +77,45 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     It often holds something as it is: the batch size, some vendors, the truck's load, or the parts on a trip. So the
     rest still improves when a user's constraint or cost keeps one of those away from the model's best value.
     """
-    hold_batch = random.random() < 0.5
-    local_search.local_search(
-        problem.coefficients, genes_of(individual), random.choice(_HOLDS), hold_batch, kernel_seed()
-    )
+    _search(problem.coefficients, genes_of(individual))
     return (individual,)
+
+
+def improver(problem: Problem) -> Callable[[Individual], tuple[Individual]]:
+    """The local search that suits the problem: `improve`, or one that prices its rules too."""
+    return RuledSearch(problem, problem.rulebook) if problem.rulebook else partial(improve, problem)
+
+
+class RuledSearch:
+    """Rules that are costs for each part join the model's own. Any others are met by simulated annealing."""
+
+    def __init__(self, problem: Problem, rulebook: Rulebook) -> None:
+        data, vendors = problem.coefficients, Rows({"vendor": np.arange(len(problem.vendors))}, {})
+        costs, others = unit_costs(rulebook.rules, "total_cost", "deliveries", "quantity", vendors)
+        self.problem, self.data = problem, data._replace(per_delivered=data.per_delivered + costs)
+        weight = Datum("weight", ("vendor",), data.weight)
+        truck = capacity_rule(TRUCK_CAPACITY, "deliveries", "quantity", weight, data.capacity)
+        self.annealer = (
+            Annealer([*others, truck], rulebook.scope, {"deliveries": vendors.size}, "total_cost") if others else None
+        )
+
+    def __call__(self, individual: Individual) -> tuple[Individual]:
+        genes = genes_of(individual)
+        local_search.fit_truck(self.data, genes)
+        if self.annealer is None or random.random() < _BLIND_SHARE:
+            _search(self.data, genes)
+        if self.annealer:
+            moves, heat = _MOVES_A_VENDOR * (len(self.data.weight) + 5), 10 ** random.uniform(-2.0, 0.5)
+            self.annealer.improve(genes, partial(ruled.walk, self.data[:]), moves, heat, self._rule_rows)
+        return (individual,)
+
+    def _rule_rows(self, genes: Floats) -> PlanRows:
+        return self.problem.rule_rows(decode(self.problem, Individual(genes)))
+
+
+def _search(data: Coefficients, genes: Floats) -> None:
+    hold_batch = random.random() < 0.5
+    local_search.local_search(data, genes, random.choice(_HOLDS), hold_batch, kernel_seed())
 
 
 def _step_share() -> float:

@@ -9,7 +9,7 @@ from deap import base, tools
 from deap_supply.evolution import Individual, Settings, best_distinct, constraint, new_toolbox, repair, roulette
 from deap_supply.models.lot_sizing.audit import TRUCK_CAPACITY
 from deap_supply.models.lot_sizing.genome import decode, encode, overload, paper_ranges, textbook_genes, total_cost
-from deap_supply.models.lot_sizing.operators import creep, fit_truck, improve, scattered_genes, uniform_genes
+from deap_supply.models.lot_sizing.operators import creep, fit_truck, improver, scattered_genes, uniform_genes
 from deap_supply.models.lot_sizing.problem import Problem
 
 
@@ -45,7 +45,7 @@ def tuned(problem: Problem) -> base.Toolbox:
     toolbox.register("mutate", creep)
     toolbox.decorate("mate", repair(partial(fit_truck, problem)))
     toolbox.decorate("mutate", repair(partial(fit_truck, problem)))
-    toolbox.register("improve", improve, problem)
+    toolbox.register("improve", improver(problem))
     toolbox.register("survive", best_distinct)
     toolbox.settings = Settings(population=30, crossover_rate=0.6, mutation_rate=0.8, stall=50)
     return toolbox

@@ -1,18 +1,29 @@
 """The operators that supplier selection needs beyond DEAP's own."""
 
 import random
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Callable, MutableSequence, Sequence
+from functools import partial
 
 import numpy as np
 
 from deap_supply.evolution import Individual, genes_of
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.supplier_selection.genome import segments
+from deap_supply.models.supplier_selection.audit import CAPACITY
+from deap_supply.models.supplier_selection.genome import decode, segments
+from deap_supply.models.supplier_selection.market import Market
 from deap_supply.models.supplier_selection.problem import Problem
-from deap_supply.models.supplier_selection.search import costs, local_search, repairs
+from deap_supply.models.supplier_selection.search import costs, local_search, repairs, ruled
+from deap_supply.rules.affine import unit_costs
+from deap_supply.rules.rulebook import Rulebook
+from deap_supply.rules.scope import PlanRows, Rows
+from deap_supply.rules.search.annealing import Annealer
+from deap_supply.rules.tree import Datum, capacity_rule
 from deap_supply.tables import Floats
 
 _DRAWS = 50
+_MOVES_AN_ITEM = 400
+BLIND = 0.2
+HEAT = (-1.5, 0)
 
 
 def random_selection(problem: Problem) -> Floats:
@@ -68,14 +79,14 @@ def sparse_genes(problem: Problem) -> Floats:
     selected = np.zeros(len(noisy))
     selected[np.argsort(noisy)[: int(needed * random.uniform(1.0, 1.5) + 2 * random.random())]] = 1.0
     genes = np.concatenate([selected, np.zeros(len(offers)), np.full(len(offers), problem.market.max_shipments)])
-    _mend(problem, genes)
+    _mend(problem.market, genes)
     costs.set_best_shipments(problem.market, genes, problem.market.max_shipments)
     return genes
 
 
 def mend(problem: Problem, individual: Individual) -> None:
     """Make the selection able to meet demand, the shares fit, and move load off overloaded suppliers."""
-    _mend(problem, genes_of(individual))
+    _mend(problem.market, genes_of(individual))
 
 
 def shake(problem: Problem, individual: Individual) -> tuple[Individual]:
@@ -104,29 +115,71 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     It often holds some items as they are, or keeps below the individual's largest share or number of shipments. So the
     rest still improves when a user's constraint or cost keeps one of those away from the model's best value.
     """
-    market, genes, (_, shares, shipments) = problem.market, genes_of(individual), segments(problem)
+    _search(problem.market, genes_of(individual))
+    return (individual,)
+
+
+def improver(problem: Problem) -> Callable[[Individual], tuple[Individual]]:
+    """The local search that suits the problem: `improve`, or one that prices its rules too."""
+    return RuledSearch(problem, problem.rulebook) if problem.rulebook else partial(improve, problem)
+
+
+class RuledSearch:
+    """Rules that are costs on the shares join the purchases. Any others are met by simulated annealing."""
+
+    def __init__(self, problem: Problem, rulebook: Rulebook) -> None:
+        offers, loads = problem.market.offers.copy(), np.zeros((len(problem.suppliers), len(problem.items)))
+        rows = Rows({key: offers[key] for key in ("supplier", "item")}, {})
+        prices, others = unit_costs(rulebook.rules, "total_benefit", "allocations", "share", rows)
+        # An item's shares sum to 1, so a cost that all its offers have decides nothing. The search wants none negative.
+        for name in ("purchase", "rate"):
+            offers[name] += prices - np.minimum.reduceat(prices, problem.market.starts[:-1])[offers["item"]]
+        self.problem, self.market = problem, problem.market._replace(offers=offers)
+        loads[offers["supplier"], offers["item"]] = offers["load"]
+        use = Datum("load", ("supplier", "item"), loads)
+        capacity = capacity_rule(CAPACITY, "allocations", "share", use, 1.0, ("supplier",))
+        slots = dict(zip(ruled.TABLES, (len(offers), len(loads)), strict=True))
+        self.annealer = Annealer([*others, capacity], rulebook.scope, slots, "total_benefit") if others else None
+        self.reads_shares = any("allocations" in rule.tables for rule in others)
+
+    def __call__(self, individual: Individual) -> tuple[Individual]:
+        genes, is_blind = genes_of(individual), not self.reads_shares or random.random() < BLIND
+        _mend(self.market, genes)
+        if is_blind:
+            _search(self.market, genes)
+        if self.annealer and (self.reads_shares or random.random() < 0.1):
+            moves = int(_MOVES_AN_ITEM * len(self.problem.items) * min(random.paretovariate(1.5), 10))
+            walk = partial(ruled.walk, self.market[:])
+            self.annealer.improve(genes, walk, moves, 10 ** random.uniform(*HEAT), self._rule_rows)
+        return (individual,)
+
+    def _rule_rows(self, genes: Floats) -> PlanRows:
+        return self.problem.rule_rows(decode(self.problem, Individual(genes)))
+
+
+def _search(market: Market, genes: Floats) -> None:
     trial = genes.copy()
-    _mend(problem, trial)
+    _mend(market, trial)
+    shares, shipments = np.split(trial[len(market.usable) :], 2)
     hold = random.random()
     held_share = random.random() if hold < 0.15 else 0.0
-    most_share = trial[shares].max() if 0.15 <= hold < 0.25 else np.inf
-    most_shipments = trial[shipments][trial[shares] > 0].max(initial=1.0) if hold > 0.85 else market.max_shipments
+    most_share = shares.max() if 0.15 <= hold < 0.25 else np.inf
+    most_shipments = shipments[shares > 0].max(initial=1.0) if hold > 0.85 else market.max_shipments
     margin = random.choice((1e-4, 1e-4, 1e-9))  # the last digits of the loads are slow to win
     local_search.local_search(market, trial, held_share, most_share, most_shipments, margin, kernel_seed())
     repairs.fit_shares(market, trial)
     repairs.relieve(market, trial)
     if not held_share:
         costs.set_best_shipments(market, trial, most_shipments)
-    if _standing(problem, trial) > _standing(problem, genes):
+    if _standing(market, trial) > _standing(market, genes):
         genes[:] = trial
-    return (individual,)
 
 
-def _mend(problem: Problem, genes: Floats) -> None:
-    repairs.mend_selection(problem.market, genes[segments(problem).selected], kernel_seed())
-    repairs.fit_shares(problem.market, genes)
-    repairs.relieve(problem.market, genes)
+def _mend(market: Market, genes: Floats) -> None:
+    repairs.mend_selection(market, genes[: len(market.usable)], kernel_seed())
+    repairs.fit_shares(market, genes)
+    repairs.relieve(market, genes)
 
 
-def _standing(problem: Problem, genes: Floats) -> tuple[float, float]:
-    return -sum(costs.genome_excesses(problem.market[:], genes)), costs.genome_benefit(problem.market[:], genes)
+def _standing(market: Market, genes: Floats) -> tuple[float, float]:
+    return -sum(costs.genome_excesses(market[:], genes)), costs.genome_benefit(market[:], genes)

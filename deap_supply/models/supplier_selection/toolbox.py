@@ -72,7 +72,7 @@ def tuned(problem: Problem) -> base.Toolbox:
     toolbox.register("mutate", operators.shake, problem)
     toolbox.decorate("mate", repair(partial(operators.mend, problem)))
     toolbox.decorate("mutate", repair(partial(operators.mend, problem)))
-    toolbox.register("improve", operators.improve, problem)
+    toolbox.register("improve", operators.improver(problem))
     toolbox.register("survive", best_distinct, by=partial(genome.selection_of, problem), alike=3)
     toolbox.settings = Settings(population=24, crossover_rate=0.5, mutation_rate=0.7, stall=50)
     return toolbox

@@ -34,7 +34,7 @@ def check_ledger(ledger: Ledger, rules: Sequence[Rule], scope: Scope, plan: Plan
     price(ledger)
     for rule, record in zip(rules, ledger.rules, strict=True):
         audited = Evaluation(rule, scope, plan)
-        # The ledger's tolerance is half the audit's.
+        # The ledger's tolerance is smaller than the audit's.
         limits = np.nan_to_num(np.abs(audited.limit), posinf=0.0)
         slack = 1e-6 * (np.maximum(limits, 1.0).sum() + np.abs(audited.value[np.isfinite(audited.value)]).sum())
         for name, expected in (("cost", audited.cost), ("violation", audited.violation.sum())):

@@ -8,6 +8,8 @@ from deap_supply.rules.search.interpreter import run
 from deap_supply.rules.search.layout import AT_LEAST, COST, EQUAL, GROUP_KEYS, NOWHERE, Ledger
 from deap_supply.rules.search.tallies import value_of
 
+_STRICTER = 0.01  # of the audit's tolerance, which a search must not use up
+
 
 @strict_inner_kernel
 def evaluate(ledger: Ledger, number: int) -> None:
@@ -43,8 +45,7 @@ def _judge(rule: np.void, group: np.void, value: float, limit: float) -> None:
     if not excess < np.inf:
         stand(rule, group, 0.0, 1.0, 0.0)
         return
-    # Half the audit's tolerance, so that what holds here still does after the errors of running sums.
-    is_broken = excess > 0.5 * max(TOLERANCE, rule["tolerance"] * abs(limit))
+    is_broken = excess > _STRICTER * max(TOLERANCE, rule["tolerance"] * abs(limit))
     shifted = over + group["shift"] if rule["sense"] == EQUAL else max(over + group["shift"], 0.0)
     stand(rule, group, over, excess if is_broken else 0.0, 0.5 * rule["curvature"] * shifted * shifted)
 
@@ -55,6 +56,6 @@ def stand(rule: np.void, group: np.void, value: float, violation: float, charge:
     if rule["sense"] == COST:
         rule["cost"] = value if rule["groups"] == 1 else rule["cost"] + (value - group["value"])
     rule["broken"] += int(violation > 0.0) - int(group["violation"] > 0.0)
-    rule["violation"] = max(rule["violation"] + (violation - group["violation"]), 1e-7) if rule["broken"] else 0.0
+    rule["violation"] = max(rule["violation"] + (violation - group["violation"]), 1e-9) if rule["broken"] else 0.0
     rule["charge"] += charge - group["charge"]
     group["value"], group["violation"], group["charge"] = value, violation, charge

@@ -22,8 +22,7 @@ from deap_supply.tables import Floats
 
 _DRAWS = 50
 _MOVES_AN_ITEM = 400
-BLIND = 0.2
-HEAT = (-1.5, 0)
+_BLIND_SHARE = 0.15  # of the annealings start from the best shares that know nothing of the other rules
 
 
 def random_selection(problem: Problem) -> Floats:
@@ -143,14 +142,14 @@ class RuledSearch:
         self.reads_shares = any("allocations" in rule.tables for rule in others)
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
-        genes, is_blind = genes_of(individual), not self.reads_shares or random.random() < BLIND
+        genes, is_blind = genes_of(individual), not self.reads_shares or random.random() < _BLIND_SHARE
         _mend(self.market, genes)
         if is_blind:
             _search(self.market, genes)
         if self.annealer and (self.reads_shares or random.random() < 0.1):
             moves = int(_MOVES_AN_ITEM * len(self.problem.items) * min(random.paretovariate(1.5), 10))
             walk = partial(ruled.walk, self.market[:])
-            self.annealer.improve(genes, walk, moves, 10 ** random.uniform(*HEAT), self._rule_rows)
+            self.annealer.improve(genes, walk, moves, 10 ** random.uniform(-2.5, 0.3), self._rule_rows)
         return (individual,)
 
     def _rule_rows(self, genes: Floats) -> PlanRows:

@@ -8,8 +8,9 @@ from deap_supply.errors import InputError, shown
 from deap_supply.tables import Dataset
 from deap_supply.tables.columns import is_blank
 from deap_supply.tables.formats.book import PARAMETERS, Book
-from deap_supply.tables.formats.files import TABLE_FORMATS, PathLike, check_target, write_tables
+from deap_supply.tables.formats.files import TABLE_FORMATS, PathLike, check_folder, check_target, write_tables
 from deap_supply.tables.formats.memory import name_value_columns
+from deap_supply.tables.formats.overwriting import keep_users_work
 from deap_supply.tables.labels import tidy
 from deap_supply.tables.reference import guide
 from deap_supply.tables.sheet import Columns
@@ -35,10 +36,17 @@ class Stored(Dataset):
         }
 
     def save(self, path: PathLike) -> None:
-        """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files."""
+        """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files.
+
+        A file there with sheets, columns or formatting of the user's own is first copied to a name beside it.
+        """
         check_target(Path(path), TABLE_FORMATS)
+        sheets = self.stamped_sheets()
+        check_folder(Path(path), sheets)
+        declared = {name: [*kind.columns, *sheets.get(name, ())] for name, kind in self.table_types().items()}
+        keep_users_work(Path(path), {**sheets, **declared})
         clocks = {name: table.to_rows(with_clocks=True) for name, table in self.written_tables().items()}
-        write_tables(Path(path), self.stamp() | self.to_dict() | clocks, self.stamped_sheets(), guide(type(self)))
+        write_tables(Path(path), self.stamp() | self.to_dict() | clocks, sheets, guide(type(self)))
 
     def sizes(self) -> str:
         return ", ".join(f"{len(table):,} {name}" for name, table in self.named_tables().items() if len(table))

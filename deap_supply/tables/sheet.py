@@ -64,6 +64,7 @@ class Grid(NamedTuple):
     faults: Sequence[str] = ()
     notes: Sequence[str] = ()
     positions: Sequence[int] = ()  # of the columns, where empty ones were left out
+    is_hidden: bool = False
 
     @classmethod
     def of(cls, place: str, rows: Iterable[Row], delimiter: str = "") -> Grid:

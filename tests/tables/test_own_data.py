@@ -72,8 +72,8 @@ def test_own_data_is_written_back(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["out.json", "out.xlsx", "out"])
 def test_a_formula_stays_text(tmp_path, name):
-    formulas = ("-sum(outbound, quantity)", '+count(outbound, consumer == "A") <= 1', "12")
-    problem = ds.load(NETWORK | {"rules": [{"rule": f"total {at}", "formula": f} for at, f in enumerate(formulas)]})
+    formulas = ("-sum(outbound, quantity)", '+count(outbound, consumer == "A") <= 1', "count(inbound)")
+    problem = ds.load(NETWORK | {"rules": [{"rule": f"=total {at}", "formula": f} for at, f in enumerate(formulas)]})
     problem.save(tmp_path / name)
     assert ds.load(tmp_path / name).rules.formula == formulas
     if name == "out.xlsx":

@@ -18,6 +18,7 @@ from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 FORMAT = 2  # the latest; a file that uses nothing of it is written as format 1
 PARAMETERS = "parameters"
 GUIDE = "guide"  # the sheet on which a workbook explains its columns
+SEAL = b"deap-supply"  # our workbooks' zip comment, which any other program drops when it saves
 
 _NAME_HEADERS = ("name", "parameter", "parameter_name", "setting", "key")
 

@@ -12,6 +12,8 @@ from deap_supply.tables.formats.limits import check_cells, read_bytes
 from deap_supply.tables.formats.text import code_page, delimiter_of, is_mostly_utf8, unicode_text
 from deap_supply.tables.sheet import Columns, Grid
 
+WORKBOOKS = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods")
+
 # A spreadsheet would run such text as a formula. We write an apostrophe before it, and take that off on reading.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how some programs keep a spreadsheet from changing 007

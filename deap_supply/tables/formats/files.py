@@ -1,5 +1,6 @@
 """Choosing the format by a path's ending, and writing files whole or not at all."""
 
+import filecmp
 import os
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -11,7 +12,7 @@ from typing import Any, TypeAlias
 
 from deap_supply.errors import InputError, nearest, unknown
 from deap_supply.tables.formats.book import Book
-from deap_supply.tables.formats.csv_folder import csv_files, read_folder, write_folder
+from deap_supply.tables.formats.csv_folder import WORKBOOKS, csv_files, read_folder, write_folder
 from deap_supply.tables.formats.json_file import read_json, to_json
 from deap_supply.tables.formats.memory import read_mapping
 from deap_supply.tables.sheet import Columns
@@ -46,15 +47,15 @@ def read_book(path: Path, label: str | None = None) -> Book:
             return read_folder(path)
         if format_of(path) == JSON:
             return read_mapping(read_json(path), label or str(path))
-        if format_of(path) in (WORKBOOK, ".xlsm", ".xltx"):
+        if format_of(path) in WORKBOOKS:
             from deap_supply.tables.formats.workbook import read_workbook
 
             return read_workbook(path)
     if format_of(path) == ".csv":
         raise InputError(f"{path}: a CSV file is one table; give the folder that holds them all, {str(path.parent)!r}")
-    if format_of(path) in (".xls", ".xlsb", ".ods", ".numbers"):
+    if format_of(path) == ".numbers":
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
-    raise InputError(f"{path}: expected a .json file, an .xlsx workbook or a folder of CSV files")
+    raise InputError(f"{path}: expected a .json file, a workbook or a folder of CSV files")
 
 
 def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = ()) -> None:
@@ -95,16 +96,21 @@ def check_folder(path: Path, tables: Collection[str]) -> None:
 
 
 def keep_copy(path: Path) -> Path:
-    """Copy a file or a folder to a free name beside it."""
+    """Copy a file or a folder to a free name beside it, unless it has such a copy."""
     path = path.resolve() if not path.name else path
     names = (path.with_stem(f"{path.stem}-old-{number}") for number in count(1))
-    copy = next(name for name in names if not name.exists())
+    copy = next(name for name in names if not name.exists() or _are_alike(path, name))
     with _writing_errors(copy):
         if path.is_dir():
-            copy.mkdir()
+            copy.mkdir(exist_ok=True)
         for file in csv_files(path) if path.is_dir() else [path]:
             shutil.copy2(file, copy)
     return copy
+
+
+def _are_alike(path: Path, copy: Path) -> bool:
+    pairs = [(file, copy / file.name) for file in csv_files(path)] if path.is_dir() else [(path, copy)]
+    return all(other.is_file() and filecmp.cmp(file, other, shallow=False) for file, other in pairs)
 
 
 @contextmanager

@@ -1,114 +1,169 @@
-"""Reading Excel workbooks, with a sheet for each table."""
+"""Reading workbooks of any kind, with a sheet for each table."""
 
-import re
 import warnings
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import date, datetime, time
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from zipfile import ZipFile
 
-import openpyxl
-from openpyxl.cell.read_only import EMPTY_CELL
-from openpyxl.worksheet.cell_range import CellRange
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from deap_supply.errors import InputError
-from deap_supply.tables.columns import Padded, Unreadable, is_blank
+from deap_supply.errors import InputError, listed
+from deap_supply.tables.columns import LARGEST, is_blank
 from deap_supply.tables.formats.book import Book
 from deap_supply.tables.formats.limits import MOST_UNPACKED_BYTES, check_cells, check_file_size
-from deap_supply.tables.numerals import Percent
-from deap_supply.tables.sheet import WORKBOOK_CELLS, Grid
+from deap_supply.tables.formats.ods_markup import ods_markup
+from deap_supply.tables.formats.xlsx_markup import Markup, xlsx_markup
+from deap_supply.tables.sheet import WORKBOOK_CELLS, Grid, cell_name
 
-_FORMULA = re.compile(rb"[<:]f[ >/]")
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
-_QUOTED = re.compile(r'"[^"]*"|\\.')
-_NOT_WORKED_OUT = Unreadable("the formula has no stored value; open the workbook and save it again")
+Rows = dict[int, list[Any]]  # by their numbers on the sheet
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last row and column, from 0
 
 
 def read_workbook(path: Path) -> Book:
+    return Book.from_grids(str(path), workbook_grids(path))
+
+
+def workbook_grids(path: Path) -> list[tuple[str, Grid]]:
+    """The sheets that are not empty."""
+    with _opened(path) as workbook:
+        markups = _markups(path)
+        sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        grids = [(sheet, _grid(path, workbook, sheet.name, markups.get(sheet.name, Markup()))) for sheet in sheets]
+    return [
+        (sheet.name, grid if sheet.visible == SheetVisibleEnum.Visible else _hidden(grid))
+        for sheet, grid in grids
+        if grid.rows
+    ]
+
+
+def sheet_names(path: Path) -> list[str]:
+    with _opened(path) as workbook:
+        return workbook.sheet_names
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[CalamineWorkbook]:
     check_file_size(path)
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # openpyxl remarks on styles and extensions that we never read
-        if file.read(4) == b"\xd0\xcf\x11\xe0":
-            raise InputError(f"{path}: the workbook has a password, or is of the old .xls kind; save it as plain .xlsx")
+    with path.open("rb") as file:
         try:
-            grids = list(_grids(path, file))
-        except InputError:
+            if file.read(2) == b"PK":
+                _check_unpacked_size(path)
+            file.seek(0)
+            with CalamineWorkbook.from_filelike(file) as workbook:  # by its content, whatever its ending
+                yield workbook
+        except (InputError, KeyboardInterrupt, SystemExit):
             raise
-        except Exception as error:  # a damaged file fails in zipfile, the XML parser or openpyxl, each in its own way
-            raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from error
-    return Book.from_grids(str(path), [(title, grid) for title, grid in grids if grid.rows])
+        except BaseException as error:  # a damaged file fails in many ways, a panic of Rust among them
+            file.seek(0)
+            if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in file.read():
+                raise InputError(f"{path}: the workbook has a password; save it without one") from None
+            raise InputError(f"{path}: not a readable {path.suffix.lower()} workbook ({error})") from error
 
 
-def _grids(path: Path, file: IO[bytes]) -> Iterator[tuple[str, Grid]]:
-    with ZipFile(file) as archive:
+def _check_unpacked_size(path: Path) -> None:
+    with ZipFile(path) as archive:
         if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
             limit = f"the limit is {MOST_UNPACKED_BYTES / 1e6:,.0f} MB"
             raise InputError(f"{path}: the workbook unpacks to {size / 1e6:,.0f} MB; {limit}")
-        scans = {name: _scanned(archive, name) for name in archive.namelist() if "sheet" in name.lower()}
-    has_formulas = any(found for found, _ in scans.values())
-    with (
-        closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as stored,
-        closing(openpyxl.load_workbook(file, read_only=True) if has_formulas else stored) as written,
-    ):
-        for values, formulas in zip(stored.worksheets, written.worksheets, strict=True):
-            _, merged = scans.get(getattr(values, "_worksheet_path", ""), (False, set()))
-            yield values.title, _grid(f"{path}, sheet {values.title}", values, formulas, merged)
 
 
-def _scanned(archive: ZipFile, name: str) -> tuple[bool, set[bytes]]:
-    """Whether a sheet has formulas, and its merged ranges, which openpyxl does not tell when it streams."""
-    has_formulas, merged, chunk = False, set[bytes](), b""
-    with archive.open(name) as part:
-        while more := part.read(1 << 20):
-            chunk = chunk[-60:] + more
-            has_formulas |= bool(_FORMULA.search(chunk))
-            merged.update(_MERGED.findall(chunk))
-    return has_formulas, merged
+def _markups(path: Path) -> dict[str, Markup]:
+    """The binary kinds, .xls and .xlsb, give their values alone."""
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return {}
+    with ZipFile(path) as archive:
+        return dict((ods_markup if "content.xml" in archive.namelist() else xlsx_markup)(archive))
 
 
-def _grid(place: str, values: Any, formulas: Any, merged: set[bytes]) -> Grid:
-    """Rows are kept sparse until it is known which columns are used: one stray cell may stand far to the right."""
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state a sheet's size wrongly, which would cut rows off
-    written = formulas.iter_rows() if formulas is not values else None
-    rows, numbers, cells = list[Any](), [], 0
-    for number, row in enumerate(values.iter_rows(), 1):
-        found = {at: _value(cell) for at, cell in enumerate(row) if cell is not EMPTY_CELL and not is_blank(cell.value)}
-        for at, cell in enumerate(next(written) if written else ()):
-            # A formula that no spreadsheet program has worked out reads as blank, and must not pass for a default.
-            if cell.data_type == "f" and at not in found and row[at].data_type == "n":  # "" is stored as text
-                found[at] = _NOT_WORKED_OUT
-        cells += 1 + len(found) + len(row) // 10  # empty cells take time too
-        check_cells(place, cells)
-        if found:
-            rows.append(found)
-            numbers.append(number)
-    _fill_merged(place, dict(zip(numbers, rows, strict=True)) if merged else {}, merged)
-    positions = sorted({at for row in rows for at in row})
-    check_cells(place, len(rows) * len(positions))
-    for index, row in enumerate(rows):
-        rows[index] = [row.get(at) for at in positions]
-    return Grid(place, rows, numbers, WORKBOOK_CELLS, positions=positions)
+def _hidden(grid: Grid) -> Grid:
+    return grid._replace(is_hidden=True, notes=[f"{grid.place}: the sheet is hidden, but is read", *grid.notes])
 
 
-def _fill_merged(place: str, rows: dict[int, dict[int, object]], merged: set[bytes]) -> None:
+def _grid(path: Path, workbook: CalamineWorkbook, name: str, markup: Markup) -> Grid:
+    place = f"{path}, sheet {name}"
+    check_cells(place, markup.size)
+    if markup.is_sparse:
+        (rows, positions), merged = _sparse_rows(path, name, place), markup.merged
+    else:
+        sheet = workbook.get_sheet_by_name(name)
+        check_cells(place, sheet.height * sheet.width)
+        top, left = sheet.start or (0, 0)
+        rows = {number: list(map(_cell, row)) for number, row in enumerate(sheet.to_python(), top + 1)}
+        positions, merged = list(range(left, left + sheet.width)), sheet.merged_cell_ranges or markup.merged
+    _mark(rows, positions, markup)
+    rows = {number: row for number, row in sorted(rows.items()) if row.count(None) < len(row)}
+    _fill_merged(place, rows, positions, merged)
+    used = [at for at in range(len(positions)) if any(row[at] is not None for row in rows.values())]
+    if len(used) < len(positions) or positions != sorted(positions):
+        used.sort(key=positions.__getitem__)
+        rows, positions = (
+            {number: [row[at] for at in used] for number, row in rows.items()},
+            [positions[at] for at in used],
+        )
+    notes = list(_hidden_cells(place, rows, positions, markup))
+    return Grid(place, list(rows.values()), list(rows), WORKBOOK_CELLS, notes=notes, positions=positions)
+
+
+def _cell(cell: Any) -> Any:
+    if type(cell) is float:
+        return int(cell) if cell.is_integer() and abs(cell) <= LARGEST else cell
+    if type(cell) is str:
+        return None if is_blank(cell) else cell
+    return datetime.combine(cell, time()) if type(cell) is date else cell
+
+
+def _sparse_rows(path: Path, name: str, place: str) -> tuple[Rows, list[int]]:
+    """Calamine takes memory for every cell up to the farthest, so a sheet with one far away is streamed."""
+    import openpyxl
+
+    with warnings.catch_warnings(), path.open("rb") as file:
+        warnings.simplefilter("ignore", UserWarning)  # openpyxl remarks on styles and extensions that we never read
+        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as workbook:
+            sheet: Any = workbook[name]
+            sheet.reset_dimensions()  # some programs state a sheet's size wrongly, which would cut rows off
+            found, cells = {}, 0
+            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+                check_cells(place, cells := cells + 1 + len(row) // 10)  # empty cells take time too
+                if row:
+                    found[number] = {at: _cell(cell) for at, cell in enumerate(row) if cell is not None}
+    positions = sorted({at for row in found.values() for at in row})
+    check_cells(place, len(found) * len(positions))
+    return {number: [row.get(at) for at in positions] for number, row in found.items()}, positions
+
+
+def _mark(rows: Rows, positions: list[int], markup: Markup) -> None:
+    """Add what the values alone do not tell. An error may stand where calamine sees nothing at all."""
+    if more := sorted({position for _, position in markup.cells} - set(positions)):
+        positions += more
+        for row in rows.values():
+            row.extend([None] * len(more))
+    index = {position: at for at, position in enumerate(positions)}
+    for (number, position), marked in markup.cells.items():
+        row = rows.get(number) or rows.setdefault(number, [None] * len(positions))
+        row[index[position]] = marked(row[index[position]])
+
+
+def _fill_merged(place: str, rows: Rows, positions: Sequence[int], merged: Sequence[Range]) -> None:
     """A merged cell counts in each of its rows; a number also in each of its columns, but a title does not."""
-    cells = 0
-    for left, top, right, bottom in (CellRange(each.decode()).bounds for each in merged):
-        if (value := rows.get(top, {}).get(left - 1)) is not None:
-            columns = range(left - 1, right if isinstance(value, int | float) else left)
+    cells, index = 0, {position: at for at, position in enumerate(positions)}
+    for (top, left), (bottom, right) in merged:
+        if top + 1 in rows and left in index and (value := rows[top + 1][index[left]]) is not None:
+            last = right if isinstance(value, int | float) else left
+            columns = [index[position] for position in range(left, last + 1) if position in index]
             check_cells(place, cells := cells + len(columns) * (bottom - top + 1))
-            for number in filter(rows.__contains__, range(top, bottom + 1)):
-                rows[number] |= dict.fromkeys(columns, value)
+            for number in filter(rows.__contains__, range(top + 1, bottom + 2)):
+                for at in columns:
+                    rows[number][at] = value
 
 
-def _value(cell: Any) -> object:
-    if cell.data_type == "e":
-        return Unreadable(f"the cell shows the error {cell.value}", cell.value)
-    if cell.data_type != "n" or not cell.has_style:
-        return cell.value
-    form = _QUOTED.sub("", cell.number_format)
-    if "%" in form:
-        return Percent(cell.value)
-    return Padded(cell.value, len(form)) if set(form) == {"0"} and isinstance(cell.value, int) else cell.value
+def _hidden_cells(place: str, rows: Rows, positions: Sequence[int], markup: Markup) -> Iterator[str]:
+    numbers = [str(number) for number in markup.hidden_rows if number in rows]
+    letters = [cell_name(0, at)[:-1] for at in positions if any(at in span for span in markup.hidden_columns)]
+    for kind, names in (("row", numbers), ("column", letters)):
+        if names:
+            some = f"{kind}s {listed(names)} are" if names[1:] else f"{kind} {names[0]} is"
+            yield f"{place}: {some} hidden, but read like the rest; delete what should not count"

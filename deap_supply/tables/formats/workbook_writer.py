@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
@@ -12,7 +13,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from deap_supply.errors import InputError
-from deap_supply.tables.formats.book import GUIDE, PARAMETERS
+from deap_supply.tables.formats.book import GUIDE, PARAMETERS, SEAL
 from deap_supply.tables.sheet import Columns
 
 _MOST_ROWS = 1_048_575  # Excel's, below a header
@@ -36,6 +37,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Columns], guide: Columns | N
             columns, about = columns | more, {}
         _write_sheet(workbook.create_sheet(name), columns, about)
     workbook.save(path)
+    with ZipFile(path, "a") as archive:
+        archive.comment = SEAL
 
 
 def _write_sheet(sheet: Any, columns: Columns, about: Mapping[str, Mapping[str, str]]) -> None:

@@ -44,7 +44,7 @@ def renamed(problem, names):
     """The problem with the first names of each kind replaced."""
     document, new = problem.to_dict(), {}
     for table, kind in problem.table_types().items():
-        for row in document[table]:
+        for row in document.get(table, ()):
             for key in (key for key in row if isinstance(kind.columns[key], Name) and row[key] != "depot"):
                 alike = new.setdefault("".join(filter(str.isalpha, row[key])), {})
                 row[key] = alike.setdefault(row[key], names[len(alike)] if len(alike) < len(names) else row[key])
@@ -153,6 +153,8 @@ def test_a_template_explains_every_column(model, cli):
     workbook = openpyxl.load_workbook("x.xlsx")
     guide = {row[:2]: row[2] for row in workbook["guide"].iter_rows(values_only=True)}
     for table, kind in model.problem.table_types().items():
+        if kind.since > 1 and table not in workbook:  # it is written only where it has rows
+            continue
         for cell in workbook[table][1]:
             meaning = kind.columns[cell.value].meaning.replace("`", "")
             assert guide[table, cell.value] == meaning

@@ -1,6 +1,7 @@
 """Why a problem can have no plan. These checks are complete: a problem that passes them has one."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,9 +18,10 @@ def plain_obstacles(problem: Tables, network: Network) -> Iterator[str]:
 
 
 def _unreached(problem: Tables) -> Iterator[str]:
-    consumers, outbound, fed = problem.consumers, problem.outbound, set(problem.inbound.distributor)
-    reached = {consumer for depot, consumer in outbound.key_rows() if depot in fed} | set(problem.direct.consumer)
-    with_lanes = set(outbound.consumer)
+    consumers, (inbound, outbound, direct) = problem.consumers, problem.lanes.values()
+    fed = set(inbound.values_of("distributor") if len(problem.manufacturers) else problem.distributors.distributor)
+    reached = {consumer for depot, consumer in outbound.key_rows() if depot in fed} | set(direct.values_of("consumer"))
+    with_lanes = set(outbound.values_of("consumer"))
     for row, (name, demand) in enumerate(zip(consumers.consumer, consumers.demand, strict=True)):
         if demand > 0 and name not in reached:
             why = "its distributors have no inbound lane" if name in with_lanes else "no lane reaches it"
@@ -28,28 +30,24 @@ def _unreached(problem: Tables) -> Iterator[str]:
 
 def _totals_short(problem: Tables) -> Iterator[str]:
     demand = problem.consumers.demand.sum()
-    levels = [
-        ("manufacturers", problem.manufacturers, problem.manufacturers.manufacturer, problem.manufacturers.capacity)
-    ]
-    depots = problem.distributors
-    for kind, table, names, capacity in [
-        *levels,
-        *[("distributors", depots, depots.distributor, depots.capacity)] * (not len(problem.direct)),
-    ]:
-        total = np.minimum(capacity, demand).sum()
+    for kind, table in problem.sites.items():
+        if kind == "consumers" or (kind == "distributors" and len(problem.direct)):
+            continue
+        total = np.minimum(table.values_of("capacity"), demand).sum()
         if total < demand * (1 - _SLACK):
             yield (
-                f"{table.place(0, 'capacity')}: the {kind} ({listed(names)}) have a capacity of {total:,.10g} in all, "
-                f"{demand - total:,.10g} short of the demand of {demand:,.10g}"
+                f"{table.place(0, 'capacity')}: the {kind} ({listed(table.names)}) have a capacity of "
+                f"{total:,.10g} in all, {demand - total:,.10g} short of the demand of {demand:,.10g}"
             )
 
 
 def _bottleneck(problem: Tables, network: Network) -> Iterator[str]:
     """Find the maximum flow by a linear programme, whose prices then name the minimum cut."""
     makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
-    has_all_lanes = len(problem.inbound) + len(problem.outbound) == len(depots) * (len(makers) + len(consumers))
-    total = consumers.demand.sum()
-    if total == 0 or (has_all_lanes and np.minimum(depots.capacity, total).sum() >= total * (1 - _SLACK)):
+    sizes, total = [len(table) for table in problem.sites.values()], consumers.demand.sum()
+    # With every lane between neighbouring levels and no other, the totals have told all.
+    chain = [lanes for lanes in problem.lanes.values() if len(lanes)]
+    if total == 0 or [len(lanes) for lanes in chain] == [one * other for one, other in pairwise(sizes)]:
         return
     programme, unit = Programme(), total / len(consumers)
     flow = programme.variables("flow", len(network.arcs), high=network.arcs["capacity"].clip(max=2 * total), unit=unit)

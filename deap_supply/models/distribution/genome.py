@@ -17,13 +17,19 @@ def site_of_genes(network: Network) -> NDArray[np.int64]:
     return np.array(np.where(head < network.first_out, head - network.first_in, tail - network.first_out), np.int64)
 
 
+def groups_of_genes(network: Network) -> NDArray[np.int64]:
+    """The site that each gene belongs to, from 0: the distributors, and then the manufacturers for direct lanes."""
+    site = site_of_genes(network)
+    return np.where(site < 0, site + network.first_consumer - 1, site)
+
+
 def plan_of(problem: Problem, quantities: Floats) -> Plan:
     """The plan with these quantities, which are in the order of the genes."""
     used = np.flatnonzero(quantities > 0)
     used = used[np.argsort(problem.network.lane_rows[used])]
     rows, tables = problem.network.lane_rows[used], {}
     for name, kind in Plan.table_types().items():
-        lanes = getattr(problem, name)
+        lanes = problem.lanes[name]
         here = (rows >= 0) & (rows < len(lanes))
         keys = {key: [getattr(lanes, key)[row] for row in rows[here].tolist()] for key in kind.key_columns()}
         tables[name], rows = kind(**keys, quantity=quantities[used[here]]), rows - len(lanes)

@@ -44,12 +44,15 @@ def _scale(packed: tuple[Any, ...], genes: Floats, quantities: Floats) -> tuple[
     typical = network.demand.sum() / len(network.demand) + 1e-300  # stands in for a capacity of 0
     for node in range(network.first_out, network.first_consumer):
         site, sent = network.arcs[network.into[node]], flows[network.into[node]]
-        room = site["capacity"] if network.into[site["tail"]] < network.into[site["tail"] + 1] else 0.0
-        inbound += _scale_column(network, weights, site["tail"], min(sent, room), flows) + site["fixed"] * (sent > 0.0)
+        is_fed = site["tail"] == 0 or network.into[site["tail"]] < network.into[site["tail"] + 1]
+        room = site["capacity"] if is_fed else 0.0
+        inbound += _scale_column(network, weights, site["tail"], min(sent, room), flows)
+        inbound += site["fixed"] * (sent > 0.0) + site["unit"] * sent
         overload += max(0.0, sent - room) / (room or typical) / (network.first_consumer - network.first_out)
     for node in range(1, network.first_in):
-        room = network.arcs[network.into[node]]["capacity"]
-        overload += max(0.0, flows[network.into[node]] - room) / (room or typical) / (network.first_in - 1)
+        site, sent = network.arcs[network.into[node]], flows[network.into[node]]
+        inbound += site["fixed"] * (sent > 0.0) + site["unit"] * sent
+        overload += max(0.0, sent - site["capacity"]) / (site["capacity"] or typical) / (network.first_in - 1)
     for gene, index in enumerate(network.lanes):
         quantities[gene] = flows[index]
     return inbound, outbound, overload
@@ -94,7 +97,8 @@ class MatrixCrossover:
     def __init__(self, problem: Problem, gamma: float) -> None:
         self.problem = problem
         self.medians: list[float] | None = None
-        matrices = slice(0, len(problem.inbound)), slice(len(problem.inbound), None)
+        inbound = len(problem.lanes["inbound"])
+        matrices = slice(0, inbound), slice(inbound, None)
         self._near = [on_segment(matrix, tools.cxOnePoint) for matrix in matrices]
         self._far = [on_segment(matrix, tools.cxBlend, alpha=gamma) for matrix in matrices]
 

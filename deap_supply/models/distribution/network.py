@@ -1,7 +1,8 @@
 """The problem as one graph, which is how the kernels and the MILP read it.
 
 Node 0 is a source that feeds the manufacturers. A distributor is two nodes, joined by an arc that bears its capacity
-and its opening cost. So every limit and every charge is an arc's.
+and its opening cost. So every limit and every charge is an arc's. Without manufacturers, the source feeds the
+distributors' arcs.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
-from deap_supply.models.distribution.tables import Tables
+from deap_supply.models.distribution.tables import ENDS, Tables
 from deap_supply.tables import Floats
 
 ARC = np.dtype(
@@ -29,6 +30,8 @@ class Network(NamedTuple):
 
     arcs: Records
     into: NDArray[np.int64]
+    by_tail: NDArray[np.int64]  # the arcs that leave node v are `by_tail[out_of[v]:out_of[v + 1]]`
+    out_of: NDArray[np.int64]
     demand: Floats  # of each node
     lanes: NDArray[np.int64]  # the arc of each gene: the inbound lanes, and then those to consumers
     lane_rows: NDArray[np.int64]  # each gene's row in the inbound, outbound and direct tables laid end to end
@@ -40,43 +43,35 @@ class Network(NamedTuple):
 
 def network_of(problem: Tables) -> Network:
     makers, depots, consumers = problem.manufacturers, problem.distributors, problem.consumers
-    inbound, outbound, direct = problem.inbound, problem.outbound, problem.direct
     first_in = 1 + len(makers)
     first_out, first_consumer = first_in + len(depots), first_in + 2 * len(depots)
     demand = np.append(np.zeros(first_consumer), consumers.demand)
-    site = np.arange(len(depots))
-    groups = [
-        (
-            1 + makers.rows_of(inbound.manufacturer),
-            first_in + depots.rows_of(inbound.distributor),
-            np.inf,
-            inbound.unit_cost,
-            inbound.fixed_cost,
-        ),
-        (
-            first_out + depots.rows_of(outbound.distributor),
-            first_consumer + consumers.rows_of(outbound.consumer),
-            np.inf,
-            outbound.unit_cost,
-            outbound.fixed_cost,
-        ),
-        (
-            1 + makers.rows_of(direct.manufacturer),
-            first_consumer + consumers.rows_of(direct.consumer),
-            np.inf,
-            direct.unit_cost,
-            direct.fixed_cost,
-        ),
-        (0, np.arange(1, first_in), makers.capacity, 0.0, 0.0),
-        (first_in + site, first_out + site, depots.capacity, 0.0, depots.open_cost),
-    ]
-    arcs = np.concatenate([_arcs(*group) for group in groups])
+    tails = {"manufacturers": 1, "distributors": first_out}
+    heads = {"distributors": first_in, "consumers": first_consumer}
+    groups = []
+    for name, table in problem.lanes.items():
+        starts, ends = (
+            getattr(problem, level).rows_of(getattr(table, key))
+            for level, key in zip(ENDS[name], table.key_columns(), strict=True)
+        )
+        tail, head = tails[ENDS[name][0]] + starts, heads[ENDS[name][1]] + ends
+        groups.append(_arcs(tail, head, np.inf, table.unit_cost, table.fixed_cost))
+    site, lane_count = np.arange(len(depots)), sum(map(len, groups))
+    ways_in = first_in + site if len(makers) else 0
+    groups.append(_arcs(0, np.arange(1, first_in), makers.capacity, makers.unit_cost, makers.open_cost))
+    groups.append(_arcs(ways_in, first_out + site, depots.capacity, depots.unit_cost, depots.open_cost))
+    arcs = np.concatenate(groups)
     arcs["slope"] = arcs["unit"] + arcs["fixed"] / np.where(demand > 0, demand, np.inf)[arcs["head"]]
-    order = np.lexsort((arcs["slope"], arcs["head"]))
-    lanes = np.flatnonzero(order < len(inbound) + len(outbound) + len(direct))
+    at_site = np.concatenate([[0.0], makers.unit_cost, np.zeros(len(depots)), depots.unit_cost])
+    order = np.lexsort((arcs["slope"] + at_site[arcs["tail"]], arcs["head"]))
+    lanes = np.flatnonzero(order < lane_count)
     into = np.searchsorted(arcs["head"][order], np.arange(len(demand) + 1))
     noise = 1e-12 * float(demand.sum())
-    return Network(arcs[order], into, demand, lanes, order[lanes], first_in, first_out, first_consumer, noise)
+    by_tail = np.argsort(arcs["tail"][order], kind="stable")
+    out_of = np.searchsorted(arcs["tail"][order][by_tail], np.arange(len(demand) + 1))
+    return Network(
+        arcs[order], into, by_tail, out_of, demand, lanes, order[lanes], first_in, first_out, first_consumer, noise
+    )
 
 
 def _arcs(tail: object, head: NDArray[np.intp], capacity: object, unit: object, fixed: object) -> Records:

@@ -6,22 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution import Individual, genes_of
-from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.distribution.genome import settled, site_of_genes
+from deap_supply.models.distribution.genome import groups_of_genes, settled
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.models.distribution.search import flows, local_search
 from deap_supply.tables import Floats
 
-_MOST_MOVES = 120
-_LANE_VISITS = 1_000_000  # for the backbone in one call, so that a large network still gets many generations
-
 
 def random_flows(problem: Problem) -> Floats:
-    """Distributors drawn at random until they could hold the demand, with each consumer at the cheapest of them."""
-    network = problem.network
-    order = np.array(random.sample(range(len(problem.distributors)), len(problem.distributors)))
-    needed = np.searchsorted(np.cumsum(np.minimum(problem.distributors.capacity[order], 1e300)), network.demand.sum())
-    chosen = np.isin(site_of_genes(network), order[: int(needed * 1.1) + random.randint(1, 3)])
+    """Sites drawn at random until they could hold the demand, with each consumer at the cheapest of them."""
+    network, sites = problem.network, problem.distributors if len(problem.distributors) else problem.manufacturers
+    order = np.array(random.sample(range(len(sites)), len(sites)))
+    needed = np.searchsorted(np.cumsum(np.minimum(sites.capacity[order], 1e300)), network.demand.sum())
+    chosen = np.isin(groups_of_genes(network), order[: int(needed * 1.1) + random.randint(1, 3)])
     arcs = network.arcs[network.lanes]
     # The larger a gene, the sooner its lane is tried; all are large enough for a consumer's whole demand.
     priority = network.demand[arcs["head"]] * (2.0 - np.arange(len(arcs)) / len(arcs))
@@ -34,7 +30,7 @@ def settle(problem: Problem, individual: Individual) -> None:
 
 
 def reroute(problem: Problem, site: NDArray[np.int64], individual: Individual) -> tuple[Individual]:
-    """Take one step: close a distributor, or move some or all of a lane's load to another lane with the same end."""
+    """Take one step: close a site, or move some or all of a lane's load to another lane with the same end."""
     network, genes = problem.network, genes_of(individual)
     used = np.flatnonzero(genes > 0)
     if not len(used):
@@ -53,22 +49,15 @@ def reroute(problem: Problem, site: NDArray[np.int64], individual: Individual) -
 
 
 def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
-    """Local search by pivots, and by opening, closing and exchanging distributors and inbound lanes.
-
-    It often keeps the distributors, or the whole backbone, as they are. So the rest still improves when a user's
-    constraint or cost keeps those away from the model's best choice.
-    """
-    network, genes, hold = problem.network, genes_of(individual), random.random()
+    """Local search by pivots, and by opening, closing and exchanging sites and inbound lanes."""
+    network, genes = problem.network, genes_of(individual)
     before = flows.settle(network[:], genes, genes)
-    has_charges = network.arcs["fixed"][: network.into[network.first_consumer]].any()
-    moves = max(8, min(_MOST_MOVES, _LANE_VISITS // len(genes))) if has_charges and hold > 0.15 else 0
-    trial = genes.copy()
-    local_search.local_search(network, trial, moves, hold > 0.3, random.uniform(0.1, 0.35), kernel_seed())
+    trial = local_search.local_search(network, genes, before)
     if flows.settle(network[:], trial, trial) < before:
         genes[:] = trial
     return (individual,)
 
 
 def sites_in_use(site: NDArray[np.int64], individual: Individual) -> bytes:
-    """Equal for individuals with the same distributors."""
+    """Equal for individuals with the same sites."""
     return np.unique(site[genes_of(individual) > 0]).tobytes()

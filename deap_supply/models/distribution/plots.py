@@ -8,25 +8,32 @@ import numpy as np
 
 from deap_supply.core.charts import ACCENT, FAINT, MAIN, MOST_BARS, capacity_bars, short_names
 from deap_supply.core.solution import Solution
-from deap_supply.models.distribution.plan import LANE_TABLES
+from deap_supply.models.distribution.flow_map import flow_map, has_map
+from deap_supply.models.distribution.plan import Plan
 from deap_supply.models.distribution.problem import Problem
+from deap_supply.models.distribution.tables import ENDS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVELS = {"inbound": (0, 1), "outbound": (1, 2), "direct": (0, 2)}
 _WIDEST = 9.0
 
 
 def network(axes: Axes, problem: Problem, solution: Solution) -> None:
-    """The lanes in use, as wide as their quantities. Each site stands near its main source, so few lanes cross."""
+    """The lanes in use, as wide as their quantities: on a map where all sites have coordinates, else by levels."""
+    (flow_map if has_map(problem) else _by_levels)(axes, problem, solution.plan)
+
+
+def _by_levels(axes: Axes, problem: Problem, plan: Plan) -> None:
+    """Each site stands near its main source, so few lanes cross."""
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
 
+    levels = list(problem.sites)
     lanes = [
-        ((_LEVELS[name][0], start), (_LEVELS[name][1], end), quantity)
-        for name in LANE_TABLES
-        for table in [getattr(solution.plan, name)]
+        ((levels.index(first), start), (levels.index(second), end), quantity)
+        for name, (first, second) in ENDS.items()
+        for table in [getattr(plan, name)]
         for (start, end), quantity in zip(table.key_rows(), table.quantity, strict=True)
         if quantity > 0
     ]
@@ -35,15 +42,16 @@ def network(axes: Axes, problem: Problem, solution: Solution) -> None:
     }
     sites = list(dict.fromkeys(site for lane in lanes for site in lane[:2]))
     height: dict[tuple[int, str], float] = {}
-    for level in range(3):
+    for level in range(len(levels)):
         here = sorted(
             (site for site in sites if site[0] == level),
             key=lambda site: height[main_source[site]] if main_source.get(site) in height else 0,
         )
         height |= {site: (rank + 0.5) / len(here) for rank, site in enumerate(here)}
-        _draw_level(axes, level, [name for _, name in here], [height[site] for site in here])
+        _draw_level(axes, level, len(levels) - 1, [name for _, name in here], [height[site] for site in here])
 
-    palette, depots = colormaps["tab10"], sorted((site for site in height if site[0] == 1), key=height.__getitem__)
+    palette = colormaps["tab10"]
+    depots = sorted((site for site in height if site[0] == len(levels) - 2), key=height.__getitem__)
     colour = {site: palette(rank % 10) for rank, site in enumerate(depots)}
     along = np.linspace(0, 1, 16)
     bend, largest = along**2 * (3 - 2 * along), max((quantity for *_, quantity in lanes), default=1.0)
@@ -54,8 +62,8 @@ def network(axes: Axes, problem: Problem, solution: Solution) -> None:
     widths = [max(0.3, _WIDEST * quantity / largest) for *_, quantity in lanes]
     colours = [colour.get(start, colour.get(end, "black")) for start, end, _ in lanes]
     axes.add_collection(LineCollection(curves, linewidths=widths, colors=colours, alpha=0.75))
-    axes.set(title="Flows", xlim=(-0.45, 2.45), ylim=(1.02, -0.02), yticks=[])
-    axes.set_xticks(range(3), ["manufacturers", "distributors", "consumers"])
+    axes.set(title="Flows", xlim=(-0.45, len(levels) - 0.55), ylim=(1.02, -0.02), yticks=[])
+    axes.set_xticks(range(len(levels)), levels)
     axes.spines[["left", "bottom"]].set_visible(False)
 
 
@@ -65,21 +73,20 @@ def sites(axes: Axes, problem: Problem, solution: Solution) -> None:
     limited = [row for row, capacity in enumerate(table["capacity"]) if 0 < capacity < np.inf]
     rows, demand = limited or range(len(table["site"])), problem.consumers.demand.sum()
     used = [100 * table["quantity"][row] / (table["capacity"][row] if limited else demand) for row in rows]
-    colours = [FAINT if table["kind"][row] == "manufacturer" else MAIN for row in rows]
+    has_both = len(problem.sites) == 3
+    colours = [FAINT if has_both and table["kind"][row] == "manufacturer" else MAIN for row in rows]
     capacity_bars(
         axes, [table["site"][row] for row in rows], used, colours, "% of capacity" if limited else "% of demand"
     )
-    axes.set(title="Sites in use (manufacturers in grey)")
+    axes.set(title="Sites in use" + " (manufacturers in grey)" * has_both)
 
 
-def _draw_level(axes: Axes, level: int, names: list[str], heights: list[float]) -> None:
+def _draw_level(axes: Axes, level: int, last: int, names: list[str], heights: list[float]) -> None:
     is_named = len(names) <= MOST_BARS + 4
     axes.scatter(
-        [level] * len(names), heights, s=14 if is_named else 1, color=ACCENT if level == 1 else "black", zorder=3
+        [level] * len(names), heights, s=14 if is_named else 1, color=ACCENT if 0 < level < last else "black", zorder=3
     )
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.8}
     for name, height in zip(short_names(names), heights, strict=True) if is_named else ():
-        side = ("right", "center", "left")[level]
-        axes.text(
-            level + 0.04 * (level - 1), height, name, ha=side, va="center", fontsize="x-small", bbox=box, zorder=4
-        )
+        side, shift = ("right", -0.04) if level == 0 else ("left", 0.04) if level == last else ("center", 0.0)
+        axes.text(level + shift, height, name, ha=side, va="center", fontsize="x-small", bbox=box, zorder=4)

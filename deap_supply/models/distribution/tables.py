@@ -2,32 +2,77 @@
 
 import sys
 from functools import cached_property
-from math import inf
+from itertools import pairwise
+from math import inf, isnan, nan
+
+import numpy as np
 
 from deap_supply.core import problem
-from deap_supply.models.distribution.plan import DirectKeys, InboundKeys, OutboundKeys
-from deap_supply.tables import Key, Number, Table
+from deap_supply.core.geography import great_circles, straight_lines
+from deap_supply.models.distribution.plan import LANE_TABLES, DirectKeys, InboundKeys, OutboundKeys
+from deap_supply.tables import Floats, Key, Number, Record, Table
+from deap_supply.tables.columns import LARGEST
+from deap_supply.tables.formats.limits import check_cells
 
 _ANY_SIZE = sys.float_info.max
 
+ENDS = {
+    "inbound": ("manufacturers", "distributors"),
+    "outbound": ("distributors", "consumers"),
+    "direct": ("manufacturers", "consumers"),
+}
 
-class Manufacturers(Table):
+
+class Parameters(Record):
+    freight_rate = Number(
+        "the cost of a unit over a distance, where a table of lanes is left out", "money", default=nan, since=2
+    )
+
+
+class Located(Table):
+    x = Number("where it lies on a plane", "distance", default=nan, at_least=-LARGEST, since=2)
+    y = Number("likewise", "distance", default=nan, at_least=-LARGEST, since=2)
+    latitude = Number("where it lies on the globe", "degrees", default=nan, at_least=-90, at_most=90, since=2)
+    longitude = Number("likewise; distances are then km", "degrees", default=nan, at_least=-180, at_most=360, since=2)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.row_of)
+
+
+class _Manufacturer(Table):
     manufacturer = Key("the manufacturer's name")
     capacity = Number("the most that it sends", "units", default=inf, at_most=_ANY_SIZE)
+    open_cost = Number("the cost if it sends anything", "money", default=0.0, since=2)
+    unit_cost = Number("the cost of making a unit", "money", default=0.0, since=2)
 
 
-class Distributors(Table):
+class Manufacturers(_Manufacturer, Located):
+    optional = True
+
+
+class _Distributor(Table):
     distributor = Key("the distributor's name")
     capacity = Number("the most that passes through", "units", default=inf, at_most=_ANY_SIZE)
     open_cost = Number("the cost if anything passes through", "money", default=0.0)
+    unit_cost = Number("the cost of handling a unit", "money", default=0.0, since=2)
 
 
-class Consumers(Table):
+class Distributors(_Distributor, Located):
+    optional = True
+
+
+class _Consumer(Table):
     consumer = Key("the consumer's name")
     demand = Number("what it must receive", "units")
 
 
+class Consumers(_Consumer, Located):
+    pass
+
+
 class LaneCosts(Table):
+    optional = True
     unit_cost = Number("the cost of moving a unit", "money")
     fixed_cost = Number("the cost if the lane carries anything", "money", default=0.0)
 
@@ -41,12 +86,13 @@ class Outbound(OutboundKeys, LaneCosts):
 
 
 class Direct(DirectKeys, LaneCosts):
-    optional = True
+    pass
 
 
 class Tables(problem.Problem):
     """The data alone, which is what the audit reads."""
 
+    parameters: Parameters
     manufacturers: Manufacturers
     distributors: Distributors
     consumers: Consumers
@@ -54,8 +100,52 @@ class Tables(problem.Problem):
     outbound: Outbound
     direct: Direct
 
+    @property
+    def sites(self) -> dict[str, Located]:
+        """The levels that the network has, from the sources down."""
+        levels = {"manufacturers": self.manufacturers, "distributors": self.distributors, "consumers": self.consumers}
+        return {name: table for name, table in levels.items() if len(table)}
+
+    @property
+    def missing_lanes(self) -> list[str]:
+        """The tables of lanes between neighbouring levels that have no rows."""
+        neighbours = list(pairwise(self.sites))
+        return [name for name in LANE_TABLES if ENDS[name] in neighbours and not len(getattr(self, name))]
+
+    def format_needed(self) -> int:
+        return max(super().format_needed(), 1 if len(self.sites) == 3 else 2)
+
+    @cached_property
+    def axes(self) -> tuple[str, str]:
+        """The columns that say where the sites lie."""
+        on_globe = any(np.isfinite([*table.latitude, *table.longitude]).any() for table in self.sites.values())
+        return ("latitude", "longitude") if on_globe else ("x", "y")
+
+    def points(self, level: str) -> Floats:
+        """A row of coordinates for each site of a level; NaN where they are blank."""
+        return np.column_stack([getattr(getattr(self, level), axis) for axis in self.axes])
+
+    def distances(self, lanes: str) -> Floats:
+        """From each site where a table's lanes may start (rows) to each where they may end."""
+        return (straight_lines if "x" in self.axes else great_circles)(*map(self.points, ENDS[lanes]))
+
+    @cached_property
+    def lanes(self) -> dict[str, LaneCosts]:
+        """The tables of lanes, with those that follow from the coordinates and the freight rate."""
+        derived = [] if isnan(self.parameters.freight_rate) else self.missing_lanes
+        return {name: self._every_lane(name) if name in derived else getattr(self, name) for name in LANE_TABLES}
+
     @cached_property
     def lane_row(self) -> dict[str, dict[tuple[str, str], int]]:
         """For each table of lanes, the row of each pair of sites."""
-        lanes = {"inbound": self.inbound, "outbound": self.outbound, "direct": self.direct}
-        return {name: {pair: row for row, pair in enumerate(table.key_rows())} for name, table in lanes.items()}
+        return {name: {pair: row for row, pair in enumerate(table.key_rows())} for name, table in self.lanes.items()}
+
+    def _every_lane(self, name: str) -> LaneCosts:
+        kind: type[LaneCosts] = type(getattr(self, name))
+        starts, ends = (self.sites[level].names for level in ENDS[name])
+        cause = f"with every {name} lane, the problem has"
+        check_cells(self.parameters.place("freight_rate"), len(starts) * len(ends) * len(kind.columns), cause)
+        start, end = kind.key_columns()
+        keys = {start: [site for site in starts for _ in ends], end: ends * len(starts)}
+        costs = self.parameters.freight_rate * self.distances(name).ravel()
+        return kind(**keys, unit_cost=costs, fixed_cost=np.zeros(len(costs)))

@@ -52,14 +52,14 @@ def basic(problem: Problem, gamma: float = 0.5, penalty: float = 50.0) -> base.T
 
 
 def tuned(problem: Problem) -> base.Toolbox:
-    """A memetic algorithm on the lanes' quantities: evolution mixes distributors, and local search pivots."""
-    site = genome.site_of_genes(problem.network)
+    """A memetic algorithm on the lanes' quantities: evolution mixes whole sites, and local search pivots."""
+    site = genome.groups_of_genes(problem.network)
     toolbox = new_toolbox(Individual, partial(operators.random_flows, problem))
     toolbox.register("decode", genome.decode, problem)
     toolbox.register("encode", genome.encode, problem)
     toolbox.register("evaluate", genome.total_cost, problem)
     toolbox.register("select", tools.selTournament, tournsize=3)
-    toolbox.register("mate", cross_groups, groups=site.clip(0))  # whole distributors; direct lanes go with the first
+    toolbox.register("mate", cross_groups, groups=site)
     toolbox.register("mutate", operators.reroute, problem, site)
     toolbox.decorate("mate", repair(partial(operators.settle, problem)))
     toolbox.decorate("mutate", repair(partial(operators.settle, problem)))

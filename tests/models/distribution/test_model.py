@@ -7,103 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 
 import deap_supply
 from deap_supply import InputError
 from deap_supply.evolution import Individual
 from deap_supply.models import distribution
 from deap_supply.models.distribution import matrices
-
-KEYS = {
-    "inbound": ("manufacturer", "distributor"),
-    "outbound": ("distributor", "consumer"),
-    "direct": ("manufacturer", "consumer"),
-}
-
-
-def tables_of(makers, depots, demands, **lanes):
-    """Sites as {name: capacity}, {name: (capacity, open cost)} and {name: demand}; lanes as (from, to, unit, fixed)."""
-    return {
-        "manufacturers": [{"manufacturer": name, "capacity": most} for name, most in makers.items()],
-        "distributors": [
-            {"distributor": name, "capacity": most, "open_cost": cost} for name, (most, cost) in depots.items()
-        ],
-        "consumers": [{"consumer": name, "demand": need} for name, need in demands.items()],
-    } | {
-        name: [dict(zip((*KEYS[name], "unit_cost", "fixed_cost"), row, strict=False)) for row in rows]
-        for name, rows in lanes.items()
-    }
-
-
-def plan_of(**flows):
-    return {
-        name: [dict(zip((*KEYS[name], "quantity"), row, strict=True)) for row in rows] for name, rows in flows.items()
-    }
-
-
-SMALL = tables_of(
-    {"M": 30},
-    {"D": (20, 100), "E": (None, 500)},
-    {"A": 10, "B": 15},
-    inbound=[("M", "D", 1, 7), ("M", "E", 1)],
-    outbound=[("D", "A", 2, 3), ("D", "B", 4), ("E", "B", 1)],
-    direct=[("M", "B", 9, 11)],
-)
-
-
-@st.composite
-def tiny_networks(draw):
-    """With missing and direct lanes, unlimited sites, fractions and zeros; some have no plan."""
-
-    def pick(*values):
-        return draw(st.sampled_from(values))
-
-    def lanes(starts, ends, *keep):
-        pairs = [pair for number, pair in enumerate(product(starts, ends)) if pick(*keep) or (keep[0] and not number)]
-        return [(*pair, draw(st.integers(0, 9)), pick(0, 0, 15, 40)) for pair in pairs]
-
-    makers = {name: pick(25, None, 12.5) for name in "MN"}
-    depots = {name: (pick(20, None, 9, 0), pick(30, 0, 80)) for name in "DE"}
-    demands = {name: pick(10, 4.25, 13, 0) for name in "ABC"}
-    often, seldom = (True, True, True, False), (False, False, False, True)
-    inbound, outbound = lanes(makers, depots, *often), lanes(depots, demands, *often)
-    return tables_of(
-        makers, depots, demands, inbound=inbound, outbound=outbound, direct=lanes(makers, demands, *seldom)
-    )
-
-
-def brute_force(tables):
-    """The least cost over every set of charged lanes and sites, each by its own LP; None if there is no plan."""
-    lanes = [lane for name in KEYS for lane in tables[name]]
-
-    def touching(**keys):
-        return np.array([all(lane.get(key) == name for key, name in keys.items()) for lane in lanes], float)
-
-    is_last = np.array(["consumer" in lane for lane in lanes])
-    equal = [(touching(consumer=row["consumer"]), row["demand"]) for row in tables["consumers"]]
-    equal += [(touching(distributor=row["distributor"]) * (2 * is_last - 1), 0) for row in tables["distributors"]]
-    limits = [(touching(manufacturer=row["manufacturer"]), row["capacity"]) for row in tables["manufacturers"]]
-    limits += [(touching(distributor=row["distributor"]) * is_last, row["capacity"]) for row in tables["distributors"]]
-    limits = [(row, 1e6 if most is None else most) for row, most in limits]
-    charges = [(np.eye(len(lanes))[index], lane["fixed_cost"]) for index, lane in enumerate(lanes)]
-    charges += [(touching(distributor=row["distributor"]), row["open_cost"]) for row in tables["distributors"]]
-    charges = [charge for charge in charges if charge[1]]
-    unit = [lane["unit_cost"] for lane in lanes]
-
-    def least(decided, paid, shut, best):
-        answer = linprog(
-            unit, *zip(*limits, strict=True), *zip(*equal, strict=True), [(0, 0 if no else None) for no in shut]
-        )
-        if not answer.success or paid + answer.fun >= best:
-            return best
-        if decided == len(charges):
-            return paid + answer.fun
-        members, charge = charges[decided]
-        return least(decided + 1, paid + charge, shut, least(decided + 1, paid, shut + members, best))
-
-    best = least(0, 0, np.zeros(len(lanes)), np.inf)
-    return None if best == np.inf else best
+from tests.models.distribution.networks import SMALL, brute_force, plan_of, tiny_networks
 
 
 @given(tiny_networks())
@@ -116,7 +26,7 @@ def test_tuned_and_milp_meet_brute_force_and_only_the_impossible_is_refused(tabl
         return
     for method in ("tuned", "milp"):
         result = deap_supply.solve(distribution.Problem(**tables), method, seed=1)
-        assert result.optimal
+        assert result.gap < 1e-8  # HiGHS's bound may lag by its feasibility tolerance
         assert (result.best.value, result.bound) == pytest.approx((least, least), abs=1e-5)
 
 
@@ -160,6 +70,20 @@ def test_the_bound_is_true_in_tiny_units_of_money():
     tiny = {name: table.assign(**table.filter(like="cost") * 1e-10) for name, table in tables.items()}
     usual, scaled = (deap_supply.solve(each, "milp") for each in (problem, problem.replace(**tiny)))
     assert (scaled.best.value * 1e10, scaled.bound * 1e10) == pytest.approx((usual.best.value,) * 2)
+
+
+@given(tiny_networks(), st.integers(0, 99))
+@settings(max_examples=60)
+def test_the_papers_cost_is_the_audits_wherever_its_plan_is_feasible(tables, seed):
+    try:
+        problem = distribution.Problem(**tables)
+    except InputError:
+        return
+    random.seed(seed)
+    toolbox = distribution.toolbox(problem, "paper")
+    individual = toolbox.mate(*toolbox.population(2))[0]
+    audited, (value,) = problem.check(toolbox.decode(individual)), toolbox.evaluate(individual)
+    assert (value == pytest.approx(audited.value)) == audited.feasible
 
 
 def test_a_worked_example():

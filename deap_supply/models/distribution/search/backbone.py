@@ -1,135 +1,148 @@
-"""Searching the backbone: which distributors are open, and which inbound lanes feed them.
+"""Searching the backbone: which sites are open, and which inbound lanes feed the distributors.
 
 A change is made by making some arcs dear and others free of their charge, and pivoting until the flows suit it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.evolution.kernels import Records, kernel
+from deap_supply.evolution.kernels import Records, kernel, lean_kernel
 from deap_supply.evolution.kernels.network_simplex import descend
 from deap_supply.models.distribution.network import Network
+from deap_supply.models.distribution.search.feeds import change_feeds, random_feed, waive_feed
+from deap_supply.models.distribution.search.sites import APPRAISAL, MOST_FLIPS, Scouting, appraise, choose_flips
+from deap_supply.models.distribution.search.work import Work
+from deap_supply.tables import Floats
+
+_ATTEMPTS = 6  # for each move; most end at their estimate
 
 
-@kernel
+class Effort(NamedTuple):
+    moves: int
+    for_manufacturers: float  # the share of the changes that open and close those
+    for_sites: float  # the share for sites of either kind; the rest is for inbound lanes
+    supply: float  # the capacity that the open manufacturers need
+    room: float  # likewise the distributors
+    throughput: float  # of a typical distributor
+    shut: float  # a cost for each unit that empties an arc, if anything can
+    doubt: float  # a change that is estimated to cost more than this is not tried
+    charged: int  # the arcs before this one are judged at their true cost, and the others at their slopes
+
+
+@lean_kernel
 def price_backbone(network: Network, arcs: Records, shut: float, patience: float) -> None:
     """Arcs in use have paid their charge. An idle inbound lane spreads its own over `patience` units."""
-    for arc in arcs[: network.into[network.first_consumer]]:
-        arc["cost"] = arc["unit"]
+    for index in range(network.into[network.first_consumer]):
+        arc = arcs[index]
+        arc["cost"] = arc["slope"]
         if arc["flow"] == 0.0 and arc["fixed"] > 0.0:
-            arc["cost"] += shut if arc["head"] >= network.first_out else min(shut, arc["fixed"] / patience)
+            is_lane = network.first_in <= arc["head"] < network.first_out
+            arc["cost"] = arc["slope"] + min(shut, arc["fixed"] / patience) if is_lane else shut
 
 
-@kernel
-def reroute(network: Network, arcs: Records, nodes: Records, shut: float, candidates: NDArray[np.int64]) -> float:
-    """Pivot among the sites that are not shut. Return the cost, with the consumers' lanes at their slopes."""
-    is_open = np.empty(network.first_consumer, np.bool_)
-    for node in range(1, network.first_consumer):
-        is_open[node] = arcs[network.into[node]]["cost"] < shut
-    first, count = network.into[network.first_consumer], 0
-    for index in range(len(network.arcs)):
-        candidates[count] = index
-        count += index < first or is_open[arcs[index]["tail"]] or arcs[index]["flow"] > 0.0
-    descend(arcs, nodes, candidates[:count], 1e-11 * shut, network.noise)
-    cost = 0.0
-    for index in candidates[:count]:
-        if arcs[index]["flow"] > 0.0:
-            cost += arcs[index]["flow"] * arcs[index]["slope"] + (arcs[index]["fixed"] if index < first else 0.0)
-    return cost
-
-
-@kernel
-def _random_site(network: Network, arcs: Records, in_use: bool) -> int:
-    """The way in of a distributor that is in use, or of one that is not; -1 if there is none."""
-    chosen, seen, sites = -1, 0, network.first_out - network.first_in
-    for node in range(network.first_in, network.first_out):
-        if (arcs[network.into[node + sites]]["flow"] > 0.0) == in_use and network.into[node] < network.into[node + 1]:
-            seen += 1
-            chosen = node if np.random.random() * seen < 1.0 else chosen
-    return chosen
-
-
-@kernel
-def _shut_feed(network: Network, arcs: Records, site: int, shut: float) -> int:
-    """Shut one of the lanes that feed a site, and return its manufacturer."""
-    chosen, seen = network.into[site], 0
-    for index in range(network.into[site], network.into[site + 1]):
-        if arcs[index]["flow"] > 0.0:
-            seen += 1
-            chosen = index if np.random.random() * seen < 1.0 else chosen
-    arcs[chosen]["cost"] += shut if arcs[chosen]["fixed"] > 0.0 else 0.0
-    return int(arcs[chosen]["tail"])
-
-
-@kernel
-def _open_feed(network: Network, arcs: Records, site: int, maker: int) -> None:
-    """Waive the charge on the lane from `maker`, or else on one drawn with a leaning to the cheap."""
-    start, end = network.into[site], network.into[site + 1]
-    chosen = start + int((end - start) * np.random.random() ** 2)
-    for index in range(start, end):
-        chosen = index if arcs[index]["tail"] == maker else chosen
-    arcs[chosen]["cost"] = arcs[chosen]["unit"]
-
-
-@kernel
-def _change(network: Network, arcs: Records, shut: float, may_move_sites: bool) -> None:
-    """Open, close or exchange a distributor, or change who feeds one or two of them."""
-    sites, kind = network.first_out - network.first_in, np.random.random()
-    used, idle = _random_site(network, arcs, True), _random_site(network, arcs, False)
-    feeds_are_free = used >= 0 and arcs[network.into[used]]["fixed"] == 0.0
-    if may_move_sites and (kind < 0.55 or feeds_are_free or used < 0):
-        kind, maker = np.random.random(), -1
-        if used >= 0 and kind < 0.85:
-            maker = _shut_feed(network, arcs, used, 0.0) if np.random.random() < 0.6 else -1
-            arcs[network.into[used + sites]]["cost"] = shut
-        if idle >= 0 and kind > 0.15:
-            arcs[network.into[idle + sites]]["cost"] = 0.0
-            _open_feed(network, arcs, idle, maker)
-    elif used >= 0:
-        kind, other = np.random.random(), _random_site(network, arcs, True)
-        maker = _shut_feed(network, arcs, used, shut) if kind < 0.9 else -1
-        if kind < 0.4 and other != used:
-            _open_feed(network, arcs, used, _shut_feed(network, arcs, other, shut))
-            _open_feed(network, arcs, other, maker)
-        elif kind > 0.5:
-            _open_feed(network, arcs, used, -1)
-
-
-@kernel
-def _open_capacity(network: Network, arcs: Records, shut: float) -> float:
-    capacity = 0.0
-    for site in arcs[network.into[network.first_out] : network.into[network.first_consumer]]:
-        capacity += site["capacity"] if site["cost"] < shut else 0.0
-    return capacity
-
-
-@kernel
-def search_backbone(
-    network: Network, arcs: Records, nodes: Records, shut: float, moves: int, may_move_sites: bool
-) -> float:
-    """Try `moves` changes, and keep those that lower the cost. Return the share of the cost that they saved."""
-    candidates, flows, tree = np.empty(len(arcs), np.int64), np.empty(len(arcs)), nodes.copy()
-    in_use = 1.0
-    for node in range(network.first_out, network.first_consumer):
-        in_use += arcs[network.into[node]]["flow"] > 0.0
-    throughput = network.demand.sum() / in_use
-    needed = network.demand.sum() - network.noise
-    for arc in arcs[network.into[network.first_consumer] : len(network.arcs)]:
-        needed = 0.0 if arc["tail"] < network.first_in else needed  # direct lanes could make up for any distributor
-    first = least = np.inf
-    for move in range(moves + 1):
-        price_backbone(network, arcs, shut, throughput * 0.3 * np.random.random() ** 2 + network.noise)
-        for _ in range(min(move, 1 + (np.random.random() < 0.3))):
-            _change(network, arcs, shut, may_move_sites)
-        if move and _open_capacity(network, arcs, shut) < needed:
+@lean_kernel
+def _open_arcs(network: Network, arcs: Records, shut: float, candidates: NDArray[np.int64]) -> int:
+    """Write the arcs that are in use or lie between sites that are not shut, and return how many they are."""
+    count, to_way_out = 0, network.first_out - network.first_in
+    for site in range(1, network.first_consumer):
+        own = arcs[network.into[site]]
+        if network.first_in <= site < network.first_out or (own["cost"] >= shut and own["flow"] == 0.0):
             continue
-        cost = reroute(network, arcs, nodes, shut, candidates)
-        is_better, stamp = cost < least, nodes[0]["stamp"]
-        first, least = first if move else cost, min(least, cost)
-        for index, arc in enumerate(arcs):
-            flows[index] = arc["flow"] = arc["flow"] if is_better else flows[index]
-        for number in range(len(nodes)):
-            tree[number] = nodes[number] if is_better else tree[number]
-            nodes[number] = tree[number]
-        nodes[0]["stamp"] = stamp
-    return 1.0 - least / first
+        candidates[count], count = network.into[site], count + 1
+        for position in range(network.out_of[site], network.out_of[site + 1]):
+            lane = arcs[network.by_tail[position]]
+            is_open = own["cost"] < shut
+            if lane["head"] < network.first_out:
+                is_open &= arcs[network.into[lane["head"] + to_way_out]]["cost"] < shut
+            candidates[count] = network.by_tail[position]
+            count += is_open or lane["flow"] > 0.0
+    return count
+
+
+@lean_kernel
+def _changed_arcs(arcs: Records, tree: Records, flows: Floats, candidates: NDArray[np.int64], count: int) -> int:
+    """Keep, of the candidates and the arcs of an earlier tree, those whose flows are no longer `flows`."""
+    changed = 0
+    for position in range(count + len(tree) - 1):
+        index = candidates[position] if position < count else tree[position - count + 1]["arc"]
+        is_new = index < len(flows) and arcs[index]["flow"] != flows[index]
+        for earlier in range(changed if is_new and position >= count else 0):
+            is_new &= candidates[earlier] != index
+        if is_new:
+            candidates[changed], changed = index, changed + 1
+    return changed
+
+
+@lean_kernel
+def _end_trial(work: Work, tree: Records, changed: NDArray[np.int64], is_kept: bool) -> None:
+    """Make the present flows and basis the ones to return to, or return to those."""
+    arcs, nodes, flows = work
+    for index in changed:
+        flows[index] = arcs[index]["flow"] = arcs[index]["flow"] if is_kept else flows[index]
+    for number in range(1, len(nodes)):
+        tree[number] = nodes[number] if is_kept else tree[number]
+        nodes[number] = tree[number]
+
+
+@kernel
+def search_backbone(network: Network, work: Work, effort: Effort) -> float:
+    """Pivot to the best flows, then try changes and keep those that lower the cost. Return what the changes saved.
+
+    The pivots go by the prices of the work's arcs. A change is judged by the network's. With no changes to try, the
+    potentials are up to date at the end.
+    """
+    arcs, nodes, flows = work
+    shut = effort.shut
+    candidates, tree = np.empty(len(arcs) + len(nodes), np.int64), np.empty(len(nodes), nodes.dtype)
+    for number in range(len(nodes)):
+        tree[number] = nodes[number]
+    scouting = Scouting(np.empty(len(nodes), APPRAISAL), np.empty(4093, np.bool_), np.empty((2, MOST_FLIPS), np.int64))
+    saved, moves = 0.0, -1
+    for _ in range(1 + _ATTEMPTS * effort.moves):
+        price_backbone(network, arcs, shut, effort.throughput * 0.3 * np.random.random() ** 2 + network.noise)
+        if moves >= 0 and not _change(network, arcs, scouting, effort):
+            continue
+        count = _open_arcs(network, arcs, shut, candidates)
+        descend(arcs, nodes, candidates[:count], 1e-11 * shut, network.noise)
+        changed, rise = candidates[: _changed_arcs(arcs, tree, flows, candidates, count)], 0.0
+        for index in changed:
+            arc, flow = network.arcs[index], arcs[index]["flow"]
+            rise += (flow - flows[index]) * (arc["unit"] if index < effort.charged else arc["slope"])
+            rise += arc["fixed"] * (int(flow > 0.0) - int(flows[index] > 0.0)) if index < effort.charged else 0.0
+        is_kept = moves < 0 or rise < -1e-9 * shut
+        _end_trial(work, tree, changed, is_kept)
+        if is_kept:
+            saved -= rise if moves >= 0 else 0.0
+            price_backbone(network, arcs, shut, effort.throughput * 0.3 + network.noise)
+            appraise(network, arcs, nodes, shut, scouting)
+        moves += 1
+        if moves == effort.moves:
+            break
+    return saved
+
+
+@lean_kernel
+def _change(network: Network, arcs: Records, scouting: Scouting, effort: Effort) -> bool:
+    """Price the arcs for a change. Return whether it is worth trying."""
+    kind = np.random.random()
+    if kind >= effort.for_sites:
+        return change_feeds(network, arcs, effort.shut) and (
+            np.random.random() < 0.7 or change_feeds(network, arcs, effort.shut)
+        )
+    level = network.first_out, network.first_consumer, effort.room
+    if kind < effort.for_manufacturers:
+        level = 1, network.first_in, effort.supply
+    closed, count, estimate = choose_flips(network, arcs, scouting, level, effort.shut)
+    if not count or estimate > effort.doubt:
+        return False
+    maker = 0
+    for slot in range(count):
+        own = arcs[network.into[scouting.flips[0, slot]]]
+        own["cost"] = effort.shut if slot < closed else own["slope"]
+        if own["tail"] and slot < closed:
+            maker = arcs[random_feed(network, arcs, own["tail"])]["tail"] if np.random.random() < 0.6 else 0
+        elif own["tail"]:
+            waive_feed(network, arcs, own["tail"], maker, effort.shut)
+    return True

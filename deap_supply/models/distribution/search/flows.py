@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from deap_supply.evolution.kernels import Records, kernel
-from deap_supply.evolution.kernels.network_simplex import descend
+from deap_supply.evolution.kernels.network_simplex import NODE, descend
 from deap_supply.models.distribution.network import Network
-from deap_supply.models.distribution.search.basis import initial_basis, working_arcs
+from deap_supply.models.distribution.search.basis import copy_arcs, hang_nodes
 from deap_supply.tables import Floats
 
 
@@ -58,7 +58,9 @@ def settle(packed: tuple[Any, ...], genes: Floats, settled: Floats) -> float:
 @kernel
 def _construct(network: Network, flows: Floats) -> None:
     """Grant what `flows` wants as far as limits allow, fill up at the least cost, and reroute if that is not enough."""
-    arcs, need = working_arcs(network), network.demand.copy()
+    need = network.demand.copy()
+    arcs, nodes = np.empty(len(flows) + len(need), network.arcs.dtype), np.empty(len(need), NODE)
+    copy_arcs(network, arcs)
     for any_supply in (False, True):
         for consumer in range(network.first_consumer, len(need)):
             _grant(network, arcs, flows, need, consumer, any_supply)
@@ -68,7 +70,8 @@ def _construct(network: Network, flows: Floats) -> None:
         for consumer, unmet in enumerate(need):
             spare = arcs[len(flows) + consumer]
             spare["flow"], spare["capacity"], spare["cost"] = unmet, unmet, 1.0
-        descend(arcs, initial_basis(network, arcs), np.arange(len(arcs)), 0.5, network.noise)
+        hang_nodes(network, arcs, nodes)
+        descend(arcs, nodes, np.arange(len(arcs)), 0.5, network.noise)
     for index in range(len(flows)):
         flows[index] = arcs[index]["flow"]
 
@@ -107,12 +110,13 @@ def _send(network: Network, arcs: Records, wanted: Floats, lane: int, amount: fl
     site = arcs[network.into[arcs[lane]["tail"]]]
     amount = min(amount, site["capacity"] - site["flow"])
     sent = amount if site["tail"] == 0 and amount > network.noise else 0.0  # a direct lane
-    for turn in range(3 if any_supply else 1):  # what is wanted, then lanes in use, then any
-        for index in range(network.into[site["tail"]], network.into[site["tail"] + 1]):
+    for turn in range(4 if any_supply else 1):  # what is wanted, then lanes in use, then open manufacturers, then any
+        for index in range(network.into[site["tail"]], network.into[site["tail"] + 1] if sent < amount else 0):
             inbound, supply = arcs[index], arcs[network.into[arcs[index]["tail"]]]
             drawn = min(amount - sent, supply["capacity"] - supply["flow"])
             drawn = min(drawn, wanted[index] - inbound["flow"]) if turn == 0 else drawn
-            if drawn > network.noise and (turn != 1 or inbound["flow"] > 0.0):
+            is_open = supply["flow"] > 0.0 or supply["fixed"] == 0.0
+            if drawn > network.noise and (turn != 1 or inbound["flow"] > 0.0) and (turn != 2 or is_open):
                 inbound["flow"] += drawn
                 supply["flow"] += drawn
                 sent += drawn

@@ -1,0 +1,31 @@
+"""Simulated annealing over single pivots, with the fixed charges counted."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deap_supply.evolution.kernels import Records, kernel
+from deap_supply.evolution.kernels.network_simplex import STEP, pivot, trace
+
+
+@kernel
+def anneal_pivots(
+    arcs: Records, nodes: Records, candidates: NDArray[np.int64], steps: int, temperature: float, noise: float
+) -> None:
+    """Random pivots, charges counted. Swapping two consumers passes through a split delivery, which costs a charge."""
+    cycle = np.empty(len(nodes) + 1, STEP)
+    cooling = 0.1 ** (1.0 / steps)
+    for step in range(steps + 4 * len(candidates)):
+        temperature = temperature * cooling if step < steps else 0.0
+        entering = candidates[int(np.random.random() * len(candidates))]
+        arc = arcs[entering]
+        if nodes[arc["head"]]["arc"] == entering or nodes[arc["tail"]]["arc"] == entering:
+            continue
+        traced = trace(arcs, nodes, entering, 1.0 if arc["flow"] == 0.0 else -1.0, cycle)
+        amount, change = traced[1], 0.0
+        for index in range(traced[0] if amount > 0.0 else 0):
+            link, moved = arcs[cycle[index]["arc"]], cycle[index]["sign"] * amount
+            change += moved * link["unit"] + link["fixed"] * (
+                int(link["flow"] + moved > noise) - int(link["flow"] > 0.0)
+            )
+        if change <= 0.0 or (change < 12.0 * temperature and change < -temperature * np.log(np.random.random())):
+            pivot(arcs, nodes, cycle, traced, noise)

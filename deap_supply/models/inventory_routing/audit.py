@@ -13,6 +13,7 @@ from deap_supply.models.inventory_routing.plan import Plan
 from deap_supply.models.inventory_routing.purchases import Purchases
 from deap_supply.models.inventory_routing.tables import Tables
 from deap_supply.models.routing.audit import audit_routes
+from deap_supply.models.routing.views import reads_starts
 from deap_supply.tables import Floats
 from deap_supply.tables.sheet import Columns
 
@@ -42,7 +43,7 @@ def audit(problem: Tables, purchases: Purchases, plan: Plan) -> Solution:
     orders = batch[purchases.product] * purchases.share
     spread = problem.demands.deviation[purchases.rows] * np.sqrt(np.maximum(lead_time, 0))
     shortages = _per(spread * [normal_loss(each) for each in k.tolist()], orders)
-    routing = audit_routes(problem.roads, purchases.space @ batch, plan)
+    routing = audit_routes(problem.roads, purchases.space @ batch, plan, reads_starts(problem.rulebook))
 
     parts = _stock_costs(problem, purchases, batch, shipments, longest - lead_time, k * spread)
     parts["routes"] = problem.parameters.deliveries_per_year * routing.value
@@ -125,7 +126,7 @@ def _out_of_range(problem: Tables, purchases: Purchases, plan: Plan, given: _Dec
 def _overfilled(problem: Tables, purchases: Purchases, batch: Floats, shipments: Floats) -> Iterator[Violation]:
     products = problem.products
     taken = purchases.reserve + purchases.space @ batch
-    for name, volume, storage in zip(problem.roads.names[:-1], taken, purchases.storage, strict=True):
+    for name, volume, storage in zip(problem.roads.stops, taken, purchases.storage, strict=True):
         yield from _outside("storage", name, volume, -inf, storage)
     runs = shipments * products.volume * batch * (1 - purchases.demand / products.production_rate)
     yield from _outside("vendor storage", "vendor", runs.sum(), -inf, problem.parameters.vendor_storage)

@@ -11,9 +11,10 @@ from deap_supply.models.inventory_routing.tables import Tables
 
 def stock_obstacles(problem: Tables) -> Iterator[str]:
     demands, products, parameters = problem.demands, problem.products, problem.parameters
-    at_depot = [row for row in np.flatnonzero(demands.demand).tolist() if demands.buyer[row] == parameters.depot]
+    depots = {parameters.depot, *problem.roads.depots}
+    at_depot = [row for row in np.flatnonzero(demands.demand).tolist() if demands.buyer[row] in depots]
     for row in at_depot:
-        yield f"{demands.place(row, 'buyer')}: {parameters.depot!r} is the depot, which buys nothing"
+        yield f"{demands.place(row, 'buyer')}: {demands.buyer[row]!r} is the depot, which buys nothing"
     if not demands.demand.any():
         yield f"{demands.place(0, 'demand')}: every demand is 0, so there is nothing to plan"
     if at_depot or not demands.demand.any():

@@ -60,7 +60,7 @@ class Layout:
 
     def loaded(self, batches: Floats) -> Network:
         """The roads, with the loads that these batches bring."""
-        return self.problem.network._replace(demand=np.append(self.problem.chain.space @ batches, 0.0))
+        return self.problem.network.loaded(self.problem.chain.space @ batches)
 
     def routes_in(self, genes: Floats) -> list[tours.Route]:
         return tours.routes_of(self.problem.network, self.order_in(genes))

@@ -11,7 +11,8 @@ from deap_supply.models.inventory_routing.chain import Chain, stock_objectives
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
 from deap_supply.models.inventory_routing.search.batches import Room, room_for, set_batches, shrink_to_fit
 from deap_supply.models.inventory_routing.search.local_search import cheapen
-from deap_supply.models.routing.genome import COST, LATENESS, OVERTIME, Genes, genes_for, measure, order_of
+from deap_supply.models.routing.genome import genes_for, order_of
+from deap_supply.models.routing.measures import COST, Genes, excess, excesses, measure
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.operators import exchange_routes
 from deap_supply.models.routing.search import reoptimise
@@ -27,21 +28,19 @@ def cost_and_shortage(layout: Layout, individual: Chromosome) -> tuple[float, fl
 
 def route_excess(layout: Layout, limit: int, individual: Chromosome) -> float:
     genes = genes_of(individual)
-    return measure(layout.loaded(genes[layout.batches])[:], layout.order_in(genes))[limit]
+    return excess(layout.loaded(genes[layout.batches]), layout.order_in(genes), limit)
 
 
 def storage_excess(layout: Layout, individual: Chromosome) -> float:
     chain, storage = layout.problem.chain, layout.problem.purchases.storage
-    excess = chain.space @ genes_of(individual)[layout.batches] - chain.room
-    return float(excess[excess > TOLERANCE * np.maximum(storage, 1.0)].sum())
+    over = chain.space @ genes_of(individual)[layout.batches] - chain.room
+    return float(over[over > TOLERANCE * np.maximum(storage, 1.0)].sum())
 
 
 def vendor_excess(layout: Layout, individual: Chromosome) -> float:
     chain, genes = layout.problem.chain, genes_of(individual)
-    excess = float(
-        chain.products["run_space"] @ (genes[layout.batches] * genes[layout.shipments]) - chain.vendor_storage
-    )
-    return excess if excess > TOLERANCE * max(chain.vendor_storage, 1.0) else 0.0
+    over = float(chain.products["run_space"] @ (genes[layout.batches] * genes[layout.shipments]) - chain.vendor_storage)
+    return over if over > TOLERANCE * max(chain.vendor_storage, 1.0) else 0.0
 
 
 def random_genes(layout: Layout) -> Floats:
@@ -88,8 +87,8 @@ def share_routes(network: Network, one: list[int], other: list[int]) -> tuple[li
         return exchange_routes(network, one, other)
     if draw < 0.3:  # where capacity binds, the dearer routes may be the ones with room
         return other, one
-    totals = [measure(network[:], order_of(network, order)) for order in (one, other)]
-    first, second = ((total[LATENESS] + total[OVERTIME], total[COST]) for total in totals)
+    orders = [order_of(network, order) for order in (one, other)]
+    first, second = ((sum(excesses(network, order)[1:]), measure(network[:], order)[COST]) for order in orders)
     return (one, one) if first < second else (other, other)
 
 
@@ -167,5 +166,5 @@ def _room(layout: Layout, genes: Floats) -> Room:
 
 
 def _is_late(network: Network, order: Genes) -> bool:
-    totals = measure(network[:], order)
-    return totals[LATENESS] + totals[OVERTIME] > 0
+    """Whether the routes break a limit that smaller batches would not mend, which is any but the first."""
+    return any(excesses(network, order)[1:])

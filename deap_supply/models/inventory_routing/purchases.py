@@ -16,7 +16,7 @@ class Purchases:
 
     def __init__(self, problem: Tables) -> None:
         demands, roads, volume = problem.demands, problem.roads, problem.products.volume
-        buyer = np.array([roads.number_of[name] for name in demands.buyer], dtype=np.intp)
+        buyer = np.array([roads.number_of.get(name, roads.depot) for name in demands.buyer], dtype=np.intp)
         product = problem.products.rows_of(demands.product)
         self.rows = np.array([row for row in np.lexsort((product, buyer)) if demands.demand[row] > 0], dtype=np.intp)
         self.buyer, self.product = buyer[self.rows], product[self.rows]

@@ -8,6 +8,8 @@ from deap_supply.models.routing.columns import ANY_SIZE, Places, RouteParameters
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Key, Number, Table, Whole
 
+_PLACES = ("buyers.place", "vehicles.depot", "vehicles.end")
+
 
 class Parameters(RouteParameters):
     vendor_storage = Number("FV: the vendor's room for finished runs", "volume", default=inf, at_most=ANY_SIZE)
@@ -55,8 +57,8 @@ class Service(_OfBuyer, ServiceTimes):
 
 
 class _Pair(Table):
-    from_ = Key("where the drive starts", of="buyers", besides="depot")
-    to = Key("where it ends", of="buyers", besides="depot")
+    from_ = Key("where the drive starts", of="buyers", besides="depot", also=_PLACES)
+    to = Key("where it ends", of="buyers", besides="depot", also=_PLACES)
 
 
 class Travel(_Pair, TravelTimes):
@@ -76,5 +78,5 @@ class Tables(problem.Problem):
 
     @cached_property
     def roads(self) -> Roads:
-        """Distances, times and windows, with the buyers numbered from 0 and the depot last."""
+        """Distances, times and windows, with the buyers numbered from 0 and the depots last."""
         return Roads(self.parameters, self.buyers, self.vehicles, self.service, self.travel)

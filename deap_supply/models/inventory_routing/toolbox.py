@@ -21,17 +21,17 @@ from deap_supply.evolution import (
 from deap_supply.models.inventory_routing import genome, operators
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
 from deap_supply.models.inventory_routing.problem import Problem
-from deap_supply.models.routing.genome import LIMITS
+from deap_supply.models.routing.measures import limits_of
 from deap_supply.models.routing.operators import shake
 
 
 def constraints(problem: Problem) -> list[Callable[..., Any]]:
     """The decorators for `evaluate`. The genes' own ranges are kept by `mate` and `mutate`."""
-    layout = Layout(problem)
+    layout, limits = Layout(problem), limits_of(problem.network)
     return [
         constraint("storage", partial(operators.storage_excess, layout)),
         constraint("vendor storage", partial(operators.vendor_excess, layout)),
-        *(constraint(name, partial(operators.route_excess, layout, limit)) for name, limit in LIMITS.items()),
+        *(constraint(name, partial(operators.route_excess, layout, limit)) for name, limit in limits.items()),
     ]
 
 

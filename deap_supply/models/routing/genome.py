@@ -2,13 +2,14 @@
 
 The genes 0 to n − 1 are the stops, and each higher one is a vehicle, which drives to the stops that follow it. The
 genome is a ring, so stops before the first vehicle belong to the last. Any permutation is thus a plan that visits each
-stop once and keeps to the counts, and any permutation operator works on it.
+stop once and keeps to the counts, and any permutation operator works on it. Where stops may be skipped,
+one more gene comes last, and the stops that follow it are left out.
 """
 
 import random
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,16 +17,18 @@ from numpy.typing import ArrayLike, NDArray
 from deap_supply.errors import InputError
 from deap_supply.evolution import Individual
 from deap_supply.evolution.kernels import lean_kernel
-from deap_supply.evolution.scoring import TOLERANCE
+from deap_supply.models.routing.measures import COST as COST
+from deap_supply.models.routing.measures import LATENESS as LATENESS
+from deap_supply.models.routing.measures import LIMITS as LIMITS
+from deap_supply.models.routing.measures import OVERLOAD as OVERLOAD
+from deap_supply.models.routing.measures import OVERTIME as OVERTIME
+from deap_supply.models.routing.measures import Genes as Genes
+from deap_supply.models.routing.measures import measure as measure
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.plan import RouteColumns
 from deap_supply.models.routing.roads import Roads
 
-Genes: TypeAlias = NDArray[np.int64]
 AnyVisits = TypeVar("AnyVisits", bound=RouteColumns)
-
-COST, OVERLOAD, LATENESS, OVERTIME = range(4)
-LIMITS = {"capacity": OVERLOAD, "time window": LATENESS, "duration": OVERTIME}
 
 
 class Tour(Individual):
@@ -41,14 +44,18 @@ class Route(NamedTuple):
     stops: list[int]
 
 
+def size_of(network: Network) -> int:
+    return len(network.neighbours) + len(network.fleet) + network.can_skip
+
+
 def random_order(network: Network) -> list[int]:
-    size = len(network.neighbours) + len(network.fleet)
+    size = size_of(network)
     return random.sample(range(size), size)
 
 
 def order_of(network: Network, genes: ArrayLike) -> Genes:
     """The genes as whole numbers, checked: the kernels would run wild on any that are no permutation."""
-    order, size = np.asarray(genes).astype(np.int64), len(network.neighbours) + len(network.fleet)
+    order, size = np.asarray(genes).astype(np.int64), size_of(network)
     if not _is_permutation(order, np.zeros(size, dtype=bool)):
         raise InputError(
             f"the genes of the routes must be a permutation of 0 to {size - 1}; "
@@ -74,19 +81,28 @@ def routes_of(network: Network, genes: Genes) -> list[Route]:
     return [
         Route(int(network.fleet[order[start] - stops]), order[start + 1 : end])
         for start, end in pairwise([*starts, len(order)])
-        if end > start + 1
+        if end > start + 1 and order[start] < stops + len(network.fleet)
     ]
 
 
+def absent_stops(network: Network, routes: Sequence[Route]) -> Genes:
+    is_absent = np.ones(len(network.neighbours), dtype=bool)
+    is_absent[[stop for route in routes for stop in route.stops]] = False
+    return np.flatnonzero(is_absent)
+
+
 def genes_for(network: Network, routes: Sequence[Route]) -> Genes:
-    """The genome of routes that visit each stop once and keep to the counts. Unused vehicles come last."""
+    """The genome of routes that repeat no stop and keep to the counts. Unused vehicles come last."""
     stops, is_free = len(network.neighbours), np.ones(len(network.fleet), dtype=bool)
     next_vehicle, order = np.searchsorted(network.fleet, range(len(network.kinds))).tolist(), []
     for kind, visited in routes:
         order += [stops + next_vehicle[kind], *visited]
         is_free[next_vehicle[kind]] = False
         next_vehicle[kind] += 1
-    return np.append(order, stops + np.flatnonzero(is_free))
+    if network.can_skip:
+        absent = absent_stops(network, routes)
+        order += [stops + len(network.fleet), *absent[np.isfinite(network.orders["skip_cost"][absent])].tolist()]
+    return np.append(order, stops + np.flatnonzero(is_free)).astype(np.int64)
 
 
 def free_vehicles(network: Network, routes: Sequence[Route]) -> Genes:
@@ -118,39 +134,8 @@ def visits_for(roads: Roads, routes: Sequence[Route], table: type[AnyVisits]) ->
 
 
 def routes_in(roads: Roads, visits: RouteColumns) -> list[Route]:
+    depots = {*roads.depots, roads.parameters.depot}
     return [
-        Route(roads.vehicles.row_of[vehicle], [roads.number_of[stop] for stop in stops if stop != roads.names[-1]])
+        Route(roads.vehicles.row_of[vehicle], [roads.number_of[stop] for stop in stops if stop not in depots])
         for _, vehicle, stops in visits.routes()
     ]
-
-
-@lean_kernel
-def measure(data: tuple[Any, ...], genes: Genes) -> tuple[float, float, float, float]:
-    """The cost, and the sums by which loads, times and durations pass their limits."""
-    network = Network(*data)
-    depot, size = len(network.neighbours), len(genes)
-    cost = overload = lateness = overtime = 0.0
-    for start in range(size):
-        index = (start + 1) % size
-        if genes[start] < depot or genes[index] >= depot:
-            continue
-        vehicle = network.kinds[network.fleet[genes[start] - depot]]
-        here, leave, load, distance, duration = depot, network.windows[0, depot]["opens"], 0.0, 0.0, 0.0
-        while True:
-            place = min(genes[index], depot)
-            window, time = network.windows[vehicle["pace"], place], network.time[here, place]
-            lateness += _excess(leave + time, window["closes"])
-            leave = max(leave + time, window["opens"]) + window["stay"]
-            load, distance = load + network.demand[place], distance + network.distance[here, place]
-            here, duration, index = place, duration + time + window["stay"], (index + 1) % size
-            if place == depot:
-                break
-        cost += vehicle["fixed_cost"] + vehicle["unit_cost"] * distance
-        overload += _excess(load, vehicle["capacity"])
-        overtime += _excess(duration, vehicle["max_duration"])
-    return cost, overload, lateness, overtime
-
-
-@lean_kernel
-def _excess(value: float, limit: float) -> float:
-    return value - limit if value - limit > TOLERANCE * max(1.0, abs(limit)) else 0.0

@@ -7,60 +7,93 @@ from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
 from deap_supply.models.routing.roads import Roads
+from deap_supply.models.routing.roads.timetable import FLOAT_ERROR
 from deap_supply.tables import Floats
 
 # A set delay before service moves the window and lengthens the stay, so the kernels need not know of it.
-WINDOW = np.dtype([("opens", "f8"), ("closes", "f8"), ("stay", "f8")])
+WINDOW = np.dtype([(name, "f8") for name in ("opens", "closes", "stay", "barred")])
+_LIMITS = ("capacity", "max_duration", "max_distance", "max_shift")
 KIND = np.dtype(
-    [(name, "f8") for name in ("capacity", "max_duration", "unit_cost", "fixed_cost")] + [("pace", "u4")], align=True
+    [(name, "f8") for name in (*_LIMITS, "volume", "unit_cost", "fixed_cost")]
+    + [(name, "u4") for name in ("profile", "pace", "depot", "end")]
 )
+ORDER = np.dtype([(name, "f8") for name in ("volume", "skip_cost", "from_depot")])
 
 _NEIGHBOURS = 64
-_SLACK = 1e-9  # on every limit, so that a sum that meets one exactly is not late by a float's error
+_SLACK = 1e-9  # on every limit, so that a sum that meets one exactly does not pass it by a float's error
 
 
 class Network(NamedTuple):
-    """Places are numbered as in `Roads`: the stops, and then the depot."""
+    """Places are numbered as in `Roads`: the stops, and then the depots. Moments are counted from `origin`."""
 
     distance: Floats
     distance_to: Floats  # transposed, so that all the ways into a place lie side by side in memory
     time: Floats
     demand: Floats
-    windows: Records  # by pace and place; types with the same service times share a pace
+    windows: Records  # by profile and place; types share a profile if they serve the same stops in the same times
     kinds: Records
     fleet: NDArray[np.int64]  # each vehicle's type
     neighbours: NDArray[np.int64]  # for each stop, itself and then the nearest stops
     has_windows: bool
+    orders: Records  # by place
+    origin: float
+    has_limits: bool  # on volume, distance or shift, or on who may serve a stop
+    has_depots: bool  # more than one place to start or end at
+    can_skip: bool
+
+    def loaded(self, loads: Floats) -> "Network":
+        """The same, with other loads for the stops."""
+        return self._replace(demand=np.concatenate([loads, self.demand[len(loads) :]]))
 
 
 def network_of(roads: Roads, demand: Floats) -> Network:
-    vehicles, distance = roads.vehicles, roads.distance
-    paces, pace = np.unique(np.stack([roads.wait_time, roads.service_time], axis=1), axis=0, return_inverse=True)
-    wait, service = paces[:, 0], paces[:, 1]
-    windows = np.empty(wait.shape, WINDOW)
-    windows["opens"], windows["closes"] = roads.earliest - wait, _loosened(roads.latest) - wait
-    windows["stay"] = wait + service
-    kinds = np.empty(len(vehicles), KIND)
-    kinds["capacity"], kinds["max_duration"] = _loosened(vehicles.capacity), _loosened(vehicles.max_duration)
-    kinds["unit_cost"], kinds["fixed_cost"], kinds["pace"] = vehicles.unit_cost, vehicles.fixed_cost, pace.ravel()
+    vehicles, distance, stops = roads.vehicles, roads.distance, roads.depot
+    origin = float(roads.earliest[roads.start_of].min())
+    by_type = np.stack([roads.wait_time, roads.service_time, roads.barred], axis=1)
+    profiles, profile = np.unique(by_type, axis=0, return_inverse=True)
+    kinds = _kinds(roads, profile.ravel())
+    orders = np.empty(len(distance), ORDER)
+    orders["volume"], orders["skip_cost"] = roads.volume, roads.skip_cost
+    orders["from_depot"] = distance[roads.start_of].min(axis=0)
+    further_limits = [kinds[name] for name in ("volume", "max_distance", "max_shift")]
     return Network(
         distance=distance,
         distance_to=distance if np.array_equal(distance, distance.T) else np.ascontiguousarray(distance.T),
         time=roads.time,
-        demand=np.append(demand, 0.0),
-        windows=windows,
+        demand=np.append(demand, np.zeros(len(distance) - stops)),
+        windows=_windows(roads, origin, *profiles.swapaxes(0, 1)),
         kinds=kinds,
-        fleet=np.repeat(np.arange(len(vehicles)), np.minimum(vehicles.count, roads.depot).astype(int)),
-        neighbours=np.array([_nearest(distance, stop) for stop in range(roads.depot)]),
+        fleet=np.repeat(np.arange(len(vehicles)), np.minimum(vehicles.count, stops).astype(int)),
+        neighbours=np.array([_nearest(distance[stop, :stops] + distance[:stops, stop], stop) for stop in range(stops)]),
         has_windows=bool(np.isfinite(roads.latest).any()),
+        orders=orders,
+        origin=origin,
+        has_limits=bool(np.isfinite(further_limits).any() or roads.barred.any()),
+        has_depots=len(distance) > stops + 1,
+        can_skip=bool(np.isfinite(roads.skip_cost).any()),
     )
 
 
-def _loosened(limits: Floats) -> Floats:
-    return limits + _SLACK * np.maximum(limits, 1.0)
+def _windows(roads: Roads, origin: float, wait: Floats, service: Floats, barred: Floats) -> Records:
+    windows = np.empty(wait.shape, WINDOW)
+    slack = 100 * _SLACK + FLOAT_ERROR / 2 * roads.latest  # within the audit's tolerance, wherever the clock starts
+    windows["opens"], windows["closes"] = roads.earliest - origin - wait, roads.latest - origin + slack - wait
+    windows["stay"], windows["barred"] = wait + service, barred
+    return windows
 
 
-def _nearest(distance: Floats, stop: int) -> NDArray[np.int64]:
-    apart = distance[stop, :-1] + distance[:-1, stop]
+def _kinds(roads: Roads, profile: NDArray[np.intp]) -> Records:
+    vehicles, kinds = roads.vehicles, np.empty(len(roads.vehicles), KIND)
+    for name, limits in {"volume": roads.max_volume, **{name: getattr(vehicles, name) for name in _LIMITS}}.items():
+        kinds[name] = limits + _SLACK * np.maximum(limits, 1.0)
+    kinds["unit_cost"], kinds["fixed_cost"] = vehicles.unit_cost, vehicles.fixed_cost
+    kinds["profile"], kinds["depot"], kinds["end"] = profile, roads.start_of, roads.end_of
+    kinds["pace"] = profile
+    return kinds
+
+
+def _nearest(apart: Floats, stop: int) -> NDArray[np.int64]:
     apart[stop] = -1.0
-    return np.argsort(apart, kind="stable")[:_NEIGHBOURS].copy()
+    count = min(_NEIGHBOURS, len(apart))
+    near = np.flatnonzero(apart <= np.partition(apart, count - 1)[count - 1])
+    return near[np.argsort(apart[near], kind="stable")[:count]]

@@ -5,7 +5,7 @@ from collections.abc import MutableSequence, Sequence
 from typing import Any, TypeVar
 
 from deap_supply.evolution.operators.variation import overwrite
-from deap_supply.models.routing import genome
+from deap_supply.models.routing import genome, measures
 from deap_supply.models.routing.genome import Genes, Route, Tour
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.plan import Plan, RouteColumns, Visits
@@ -26,9 +26,8 @@ def encode(problem: Problem, plan: Plan) -> Tour:
 
 def genes_of_visits(network: Network, roads: Roads, visits: RouteColumns) -> Genes:
     """Visits that miss or repeat a stop, or use too many vehicles, are mended."""
-    return genome.genes_for(
-        network, reoptimise.completed(network, genome.drivable(network, genome.routes_in(roads, visits)))
-    )
+    routes = genome.drivable(network, genome.routes_in(roads, visits))
+    return genome.genes_for(network, reoptimise.mended(network, routes))
 
 
 def total_cost(problem: Problem, individual: Tour) -> tuple[float]:
@@ -36,7 +35,7 @@ def total_cost(problem: Problem, individual: Tour) -> tuple[float]:
 
 
 def excess(problem: Problem, limit: int, individual: Tour) -> float:
-    return genome.measure(problem.network[:], genome.order_of(problem.network, individual))[limit]
+    return measures.excess(problem.network, genome.order_of(problem.network, individual), limit)
 
 
 def routes_of(network: Network, genes: Sequence[float]) -> list[Route]:

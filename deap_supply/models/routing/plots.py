@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deap_supply.core.charts import FAINT, MOST_BARS, short_names
-from deap_supply.core.solution import Solution, breaks
+from deap_supply.core.solution import Solution
 from deap_supply.models.routing.roads import Roads
+from deap_supply.models.routing.roads.timetable import timetable
 from deap_supply.tables import Floats
-from deap_supply.tables.numerals import time_of_day
+from deap_supply.tables.clock import time_of_day
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,11 +35,15 @@ _DASHES = ["-", "--", ":", "-."]
 def route_map(axes: Axes, problem: Any, solution: Solution) -> None:
     """Each route in its colour, with an arrow on its first leg. The dashes tell the type of vehicle."""
     roads: Roads = problem.roads
-    routes, has_map = solution.plan.visits.routes(), not np.isnan(roads.coordinates).any()
-    points = roads.coordinates if has_map else laid_out(roads.time)
+    routes, real = solution.plan.visits.routes(), len(roads.number_of)
+    has_map = not np.isnan(roads.coordinates[:real]).any()
+    points = roads.coordinates[:real] if has_map else laid_out(roads.time[:real, :real])
     is_small, types = roads.depot <= 150, list(dict.fromkeys(route.vehicle for route in routes))
     for index, route in enumerate(routes):
-        path = points[[roads.depot, *(roads.number_of[stop] for stop in route.stops), roads.depot]]
+        kind = roads.vehicles.row_of[route.vehicle]
+        start, end = roads.start_of[kind], roads.end_of[kind]
+        stops = [roads.number_of.get(stop, start) for stop in route.stops]
+        path = points[[start, *stops, end if end < real else stops[-1]]]
         style: dict[str, Any] = {
             "color": _colour(index),
             "linestyle": _DASHES[types.index(route.vehicle) % len(_DASHES)],
@@ -52,17 +57,18 @@ def route_map(axes: Axes, problem: Any, solution: Solution) -> None:
         if is_small:
             arrow = {"arrowstyle": "-|>", "color": _colour(index), "linewidth": 0}
             axes.annotate("", path[0] + 0.7 * (path[1] - path[0]), path[0], arrowprops=arrow)
-    axes.plot(*points[-1], "s", color="black", markersize=7)
+    axes.plot(*points[roads.depot :].T, "s", color="black", markersize=7)
+    if skipped := [roads.number_of[stop] for stop in solution.details.get("skipped", {}).get("stop", ())]:
+        axes.plot(*points[skipped].T, ".", color=FAINT, markersize=6 if is_small else 2, label=" skipped", zorder=1)
     if roads.depot <= MOST_BARS + 4:
-        _name_places(axes, short_names(roads.names), points)
+        _name_places(axes, short_names(roads.names[:real]), points)
     for dashes, name in zip(_DASHES, short_names(types), strict=False) if 1 < len(types) <= len(_DASHES) else ():
         axes.plot([], [], dashes, color="black", linewidth=1.2, label=f" {name}")  # a leading "_" would hide it
-    if late := [roads.number_of[stop] for stop in _late_stops(roads, solution)]:
+    if late := [roads.number_of[stop] for stop in _late_stops(solution)]:
         axes.plot(*points[late].T, "x", color=_LATE, markersize=8, label=" late")
-    trips = solution.details["routes"]
-    full = zip(trips["route"], trips["load"], trips["capacity"], strict=True)
-    overloaded = {number for number, load, capacity in full if breaks(load - capacity, capacity)}
-    if stops := [roads.number_of[stop] for route in routes if route.number in overloaded for stop in route.stops]:
+    full = {where for constraint, where, _ in solution.violations if constraint in ("capacity", "volume")}
+    overloaded = [route for route in routes if f"route {route.number} ({route.vehicle})" in full]
+    if stops := [roads.number_of[stop] for route in overloaded for stop in route.stops if stop in roads.number_of]:
         axes.plot(*points[stops].T, "o", color=_LATE, fillstyle="none", markersize=9, label=" overloaded route")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False, fontsize="small", loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
@@ -74,29 +80,23 @@ def route_map(axes: Axes, problem: Any, solution: Solution) -> None:
 def timeline(axes: Axes, problem: Any, solution: Solution) -> None:
     """A row for each route: driving as a line, service as a block, and each stop's window as a grey bar below."""
     roads: Roads = problem.roads
-    visits, trips = solution.plan.visits, solution.details["routes"]
+    trips = solution.details["routes"]
     shown = {number: row for row, number in enumerate(trips["route"][:MOST_BARS])}
-    late, end = _late_stops(roads, solution), max(trips["back"][:MOST_BARS], default=1.0)
-    leave, calls = dict.fromkeys(shown, roads.earliest[-1]), dict.fromkeys(shown, 0)
-    times = solution.details["visits"]["arrival"], solution.details["visits"]["start"]
-    drives, stays, windows = [], [], []
-    for number, vehicle, stop, arrival, start in zip(
-        visits.route, visits.vehicle, visits.places(), *times, strict=True
-    ):
-        if number not in shown or stop == roads.parameters.depot:
-            continue
-        row, place = shown[number], roads.number_of[stop]
-        drives.append((row, leave[number], arrival))
-        leave[number] = start + roads.service_time[roads.vehicles.row_of[vehicle], place]
-        stays.append((row, start, leave[number], _LATE if stop in late else _colour(row)))
-        if roads.latest[place] < np.inf or roads.earliest[place] > roads.earliest[-1]:
-            # Each window is a step lower than the last, and a thread ties it to its visit.
-            step = row + 0.2 + 0.5 * calls[number] / trips["stops"][row]
-            windows.append(
-                (step, max(roads.earliest[place], roads.earliest[-1]), min(roads.latest[place], end), row, start)
-            )
-        calls[number] += 1
-    drives += [(row, leave[number], trips["back"][row]) for number, row in shown.items()]
+    begin, end = min(trips["departure"][:MOST_BARS], default=0.0), max(trips["back"][:MOST_BARS], default=1.0)
+    late, drives, stays, windows = _late_stops(solution), [], [], []
+    for route in (route for route in solution.plan.visits.routes() if route.number in shown):
+        row, kind = shown[route.number], roads.vehicles.row_of[route.vehicle]
+        leave, stops = trips["departure"][row], [roads.number_of.get(stop, roads.depot) for stop in route.stops]
+        for index, call in enumerate(timetable(roads, kind, [stop for stop in stops if stop < roads.depot], leave)):
+            drives.append((row, leave, call.arrival))
+            leave, opens, closes = call.leave, roads.earliest[call.place], roads.latest[call.place]
+            if call.place >= roads.depot:
+                continue
+            stays.append((row, call.start, leave, _LATE if roads.names[call.place] in late else _colour(row)))
+            if closes < np.inf or opens > begin:
+                # Each window is a step lower than the last, and a thread ties it to its visit.
+                step = row + 0.2 + 0.5 * index / trips["stops"][row]
+                windows.append((step, max(opens, begin), min(closes, end), row, call.start))
     if drives:
         rows, starts, ends = zip(*drives, strict=True)
         axes.hlines(rows, starts, ends, colors=[_colour(row) for row in rows], linewidth=1)
@@ -120,12 +120,14 @@ def timeline(axes: Axes, problem: Any, solution: Solution) -> None:
         from matplotlib.ticker import MultipleLocator
 
         axes.xaxis.set_major_locator(MultipleLocator(60 * max(1, round(np.ptp(axes.get_xlim()) / 360))))
-        axes.xaxis.set_major_formatter(lambda moment, _: time_of_day(moment))
+        axes.xaxis.set_major_formatter(lambda moment, _: time_of_day(moment).replace(" ", "\n"))
 
 
 def laid_out(time: Floats) -> Floats:
     """Points whose distances come closest to the travel times, by classical scaling."""
-    squares = ((time + time.T) / 2) ** 2
+    squares = (
+        np.nan_to_num((time + time.T) / 2, nan=float(np.nanmean(time))) ** 2
+    )  # two depots need no time between them
     centred = -(squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()) / 2
     sizes, directions = np.linalg.eigh(centred)
     return np.asarray(directions[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0)))
@@ -147,11 +149,7 @@ def _colour(route: int) -> str:
     return _COLOURS[route % len(_COLOURS)]
 
 
-def _late_stops(roads: Roads, solution: Solution) -> set[str]:
-    visits = zip(solution.plan.visits.places(), solution.details["visits"]["start"], strict=True)
-    return {
-        stop
-        for stop, start in visits
-        for latest in [roads.latest[roads.number_of[stop]]]
-        if breaks(start - latest, latest)
-    }
+def _late_stops(solution: Solution) -> set[str]:
+    late = {where for constraint, where, _ in solution.violations if constraint == "time window"}
+    routes = solution.plan.visits.routes()
+    return {stop for route in routes for stop in route.stops if f"{stop} on route {route.number}" in late}

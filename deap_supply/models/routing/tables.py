@@ -1,11 +1,14 @@
 """The tables of a routing problem."""
 
 from functools import cached_property
+from math import inf, nan
 
 from deap_supply.core import problem
-from deap_supply.models.routing.columns import Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
+from deap_supply.models.routing.columns import ANY_SIZE, Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Floats, Key, Number, Table
+
+_PLACES = ("stops.place", "vehicles.depot", "vehicles.end")
 
 
 class _Stop(Table):
@@ -14,6 +17,12 @@ class _Stop(Table):
 
 class Stops(_Stop, Places):
     demand = Number("what it receives", "load", default=0.0)
+    volume = Number("the room that this takes: a second load", "volume", default=0.0, since=2)
+    skip_cost = Number("the cost of leaving it out; if blank, it must be served", "money", default=nan, since=2)
+
+
+class Fleet(Vehicles):
+    volume = Number("the most room that its load may take", "volume", default=inf, at_most=ANY_SIZE, since=2)
 
 
 class _Served(Table):
@@ -25,8 +34,8 @@ class Service(_Served, ServiceTimes):
 
 
 class _Pair(Table):
-    from_ = Key("where the drive starts", of="stops", besides="depot")
-    to = Key("where it ends", of="stops", besides="depot")
+    from_ = Key("where the drive starts", of="stops", besides="depot", also=_PLACES)
+    to = Key("where it ends", of="stops", besides="depot", also=_PLACES)
 
 
 class Travel(_Pair, TravelTimes):
@@ -38,16 +47,16 @@ class Tables(problem.Problem):
 
     parameters: RouteParameters
     stops: Stops
-    vehicles: Vehicles
+    vehicles: Fleet
     service: Service
     travel: Travel
 
     @cached_property
     def roads(self) -> Roads:
-        """Distances, times and windows, with the stops numbered from 0 and the depot last."""
+        """Distances, times and windows, with the stops numbered from 0 and the depots last."""
         return Roads(self.parameters, self.stops, self.vehicles, self.service, self.travel)
 
     @cached_property
     def demand(self) -> Floats:
-        """Each stop's, without the depot."""
+        """Each stop's, without the depots."""
         return self.stops.demand[self.roads.rows]

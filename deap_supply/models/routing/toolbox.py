@@ -9,12 +9,14 @@ from deap import base, tools
 from deap_supply.evolution import Settings, best_distinct, constraint, new_toolbox
 from deap_supply.models.routing import genome, operators
 from deap_supply.models.routing.genome import Tour
+from deap_supply.models.routing.measures import limits_of
 from deap_supply.models.routing.problem import Problem
 
 
 def constraints(problem: Problem) -> list[Callable[..., Any]]:
     """The decorators for `evaluate`. The genome itself visits each stop once and keeps to the counts."""
-    return [constraint(name, partial(operators.excess, problem, limit)) for name, limit in genome.LIMITS.items()]
+    limits = limits_of(problem.network)
+    return [constraint(name, partial(operators.excess, problem, limit)) for name, limit in limits.items()]
 
 
 def basic(problem: Problem) -> base.Toolbox:
@@ -27,7 +29,7 @@ def basic(problem: Problem) -> base.Toolbox:
     toolbox.decorate("evaluate", *constraints(problem))
     toolbox.register("select", tools.selTournament, tournsize=3)
     toolbox.register("mate", tools.cxOrdered)
-    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=1 / (len(network.neighbours) + len(network.fleet)))
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=1 / genome.size_of(network))
     toolbox.register("survive", best_distinct)
     toolbox.settings = Settings(population=100, crossover_rate=0.7, mutation_rate=0.5, stall=100)
     return toolbox

@@ -12,15 +12,16 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply import InputError
 from deap_supply.core import registry
+from deap_supply.exact import Deadline
 from deap_supply.models import routing
 from deap_supply.models.routing import genome, operators
 from deap_supply.models.routing.exact.leg_flows import by_leg_flows
 from deap_supply.models.routing.genome import Route
 from deap_supply.models.routing.plan import Visits
-from deap_supply.models.routing.search import moves, ruin_recreate, tours
-from tests.models.routing.tiny import drive, optimum, tiny_tables
+from deap_supply.models.routing.search import costs, fleet, moves, ruin_recreate, tours
+from tests.models.routing.tiny import drive, optimum, skipping, tiny_rounds, tiny_tables
 
-PRICES = 11.0, 7.0, 3.0  # of overload, warp and overtime
+PRICES = 11.0, 7.0, 3.0, 13.0, 2.0, 0.0, 170.0  # in the order of `drive`; the shift has a test of its own
 
 
 def loaded(tables):
@@ -40,7 +41,7 @@ class Bench:
         order, cut = rng.sample(range(self.spare), self.spare), rng.randint(1, self.spare - 1)
         listing = np.array([-1 - rng.randrange(2), *order[:cut], -1 - rng.randrange(2), *order[cut:]])
         self.tours = tours.new_tours(self.network, np.array([3, 3]))
-        self.tours.prices[0] = PRICES
+        self.tours.penalties[0] = PRICES
         tours.read_routes(self.network, self.tours, listing)
         tours.conclude(self.tours, True)
         self.args, self.before, self.price_before = (self.network, self.tours), self.routes(), self.price()
@@ -54,22 +55,26 @@ class Bench:
     def price(self):
         vehicles, names = self.problem.vehicles.vehicle, self.problem.roads.names
         totals = [drive(self.tables, vehicles[kind], [names[stop] for stop in stops]) for kind, stops in self.routes()]
-        return sum(np.dot(total, (1, *PRICES)) for total in totals)
+        skipped = skipping(self.tables, [names[stop] for stop in self.skipped()])
+        return skipped + sum(np.dot(total, (1, *PRICES)) for total in totals)
+
+    def skipped(self):
+        return np.flatnonzero(self.tours.nodes["route"] == tours.SKIPPED).tolist()
 
     def nodes(self, route):
         return [int(self.tours.routes[route]["head"]), *self.before[route].stops]
 
     def confirm(self, *predicted):
         """The running totals and any prediction give the true change, and undoing it leaves no trace."""
-        for change in (tours.change_in_price(*self.args), *predicted):
+        for change in (costs.change_in_price(*self.args), *predicted):
             assert change == pytest.approx(self.price() - self.price_before, abs=1e-4)
         used = np.bincount([kind for kind, _ in self.routes()], minlength=2)
         assert (self.tours.free + used).tolist() == [3, 3]
         tours.conclude(self.tours, False)
-        assert self.routes() == self.before
+        assert (self.routes(), self.skipped()) == (self.before, [])
 
 
-with_routes = given(tiny_tables(sizes=(3, 8)), st.randoms(use_true_random=True))
+with_routes = given(tiny_tables(sizes=(3, 8)) | tiny_rounds(sizes=(3, 8)), st.randoms(use_true_random=True))
 
 
 @with_routes
@@ -84,7 +89,7 @@ def test_every_insertion_is_priced_right(tables, rng):
             moves.insert(*bench.args, bench.spare, node, route)
             bench.confirm(change)
     for kind in (0, 1):
-        change, route = moves.opening_change(*bench.args, bench.spare, kind), tours.open_route(bench.tours, kind)
+        change, route = moves.opening_change(*bench.args, bench.spare, kind, inf), tours.open_route(bench.tours, kind)
         moves.insert(*bench.args, bench.spare, int(bench.tours.routes[route]["head"]), route)
         bench.confirm(change)
 
@@ -93,10 +98,10 @@ def test_every_insertion_is_priced_right(tables, rng):
 def test_every_crossing_and_change_of_vehicle_is_priced_right(tables, rng):
     bench = Bench(tables, rng)
     first, second = (route.kind for route in bench.before)
-    change = moves.refit_change(*bench.args, 0, 1 - first)
-    moves.refit(*bench.args, 0, 1 - first)
+    change = fleet.reassignment_change(*bench.args, 0, 1 - first, inf)
+    fleet.reassign(*bench.args, 0, 1 - first)
     bench.confirm(change)
-    is_exact = first == second or not tables["service"]  # else it is an estimate, and the search prices it anew
+    is_exact = first == second or not (tables["service"] or bench.network.has_depots)  # else the search prices it anew
     for one in bench.nodes(0):
         for other in bench.nodes(1):
             change = moves.crossing_change(*bench.args, one, other)
@@ -115,9 +120,35 @@ def test_reversals_and_ruins_are_priced_right(tables, rng):
             bench.confirm()
     for centre in range(bench.spare):
         ruin_recreate.ruin(*bench.args, centre, 2, 3)
-        ruin_recreate.recreate(*bench.args, 0.1)
-        assert sorted(stop for route in bench.routes() for stop in route.stops) == list(range(bench.spare))
+        ruin_recreate.recreate(*bench.args, 0.1, 1.0)
+        visited = [stop for route in bench.routes() for stop in route.stops]
+        assert sorted(visited + bench.skipped()) == list(range(bench.spare))
         bench.confirm()
+
+
+@given(tiny_rounds(sizes=(3, 6)), st.randoms(use_true_random=True))
+def test_shifts_are_priced_as_trying_every_departure_does(tables, rng):
+    bench = Bench(tables, rng)
+    bench.tours.penalties[0] = 0, 0, 0, 0, 0, 1, 0
+    vehicles, names = bench.problem.vehicles.vehicle, bench.problem.roads.names
+    for route, (kind, _) in enumerate(bench.before):
+        for node in bench.nodes(route):
+            change = bench.problem.vehicles.unit_cost[kind] * moves.detour(*bench.args, bench.spare, node)
+            change += moves.timing_change(*bench.args, bench.spare, node)
+            moves.insert(*bench.args, bench.spare, node, route)
+            assert change == pytest.approx(costs.change_in_price(*bench.args), abs=1e-4)
+            totals = np.sum(
+                [drive(tables, vehicles[kind], [names[at] for at in stops]) for kind, stops in bench.routes()], 0
+            )
+            assert totals[2] or costs.totals(*bench.args).shift == pytest.approx(totals[6], abs=1e-4)
+            tours.conclude(bench.tours, False)
+
+
+@given(tiny_rounds())
+def test_tuned_equals_brute_force_on_real_rounds(tables):
+    best, problem = optimum(tables), loaded(tables)
+    evolved = problem and deap_supply.solve(problem, seed=1, bound=False, stall=5).best
+    assert (evolved.value if evolved and evolved.feasible else inf) == pytest.approx(best)
 
 
 @given(tiny_tables())
@@ -128,7 +159,7 @@ def test_tuned_and_both_exact_methods_equal_brute_force(tables):
         return
     evolved, exact = deap_supply.solve(problem, seed=1, bound=False, stall=5), deap_supply.solve(problem, "milp")
     assert evolved.best.feasible == exact.best.feasible == (best < inf)
-    by_legs = by_leg_flows(problem.network, inf)
+    by_legs = by_leg_flows(problem.network, Deadline())
     if best < inf:
         assert [evolved.best.value, exact.best.value, exact.bound, by_legs.bound] == pytest.approx([best] * 4)
         audited = problem.check(routing.Plan(visits=genome.visits_for(problem.roads, by_legs.routes, Visits)))
@@ -137,7 +168,7 @@ def test_tuned_and_both_exact_methods_equal_brute_force(tables):
         assert (exact.stopped_by, by_legs.stopped_by, exact.bound) == ("proved infeasible", "proved infeasible", None)
 
 
-@given(tiny_tables(), st.randoms(use_true_random=True))
+@given(tiny_tables() | tiny_rounds(), st.randoms(use_true_random=True))
 def test_any_permutation_is_scored_as_the_audit_and_the_equations_do(tables, rng):
     problem = loaded(tables)
     assume(problem)
@@ -145,10 +176,12 @@ def test_any_permutation_is_scored_as_the_audit_and_the_equations_do(tables, rng
     individual = toolbox.individual()
     individual[:] = type(individual)(rng.sample(range(len(individual)), len(individual)))
     score, audited = toolbox.evaluate(individual), problem.check(toolbox.decode(individual))
-    totals = np.sum([drive(tables, route.vehicle, route.stops) for route in audited.plan.routes], axis=0)
-    assert score[0] == pytest.approx(audited.value) == totals[0]
+    totals = sum((drive(tables, route.vehicle, route.stops) for route in audited.plan.routes), np.zeros(8))
+    left_out = [skipping(tables, [stop]) for stop in problem.roads.stops if stop not in audited.plan.visits.stop]
+    assert score[0] == pytest.approx(audited.value) == totals[0] + sum(cost for cost in left_out if cost < inf)
+    assert {name for name, _ in getattr(score, "violations", ())} == {each.constraint for each in audited.violations}
     assert getattr(score, "violation", 0) == pytest.approx(sum(each.amount for each in audited.violations), abs=1e-5)
-    assert audited.feasible == (not totals[1:].any())
+    assert audited.feasible == (not totals[1:].any() and inf not in left_out)
 
 
 @pytest.mark.parametrize("mate", [tools.cxOrdered, tools.cxPartialyMatched, None])

@@ -1,6 +1,7 @@
 """The cheapest batches and shipments that the stores and the routes have room for.
 
-With the policies held, a product costs a / Q + b Q. Each limit on room gets a rent, and the rents are adjusted in turn.
+With the policies held, a product costs a / Q + b Q. Each limit on room gets a Lagrange multiplier, and the
+multipliers are set in turn (dual coordinate ascent).
 """
 
 from math import floor, sqrt
@@ -20,9 +21,9 @@ class Room(NamedTuple):
 
     space: Floats
     room: Floats
-    rents: Floats
+    multipliers: Floats
     per_order: Floats  # by product: what lead times and shortage add to a
-    rent_due: Floats  # by product: what the rents, but the vendor's, add to b
+    room_cost: Floats  # by product: what the multipliers, but the vendor's, add to b
     before: Floats  # by product: the batch of the round before
 
 
@@ -38,12 +39,12 @@ def set_batches(chain: Chain, limits: Room, genes: Floats, free_shipments: bool)
     """The shipments are whole, so they are held after two rounds, and the batches then fill the room."""
     for sweep in range(12):
         is_free, has_moved = free_shipments and sweep < 2, False
-        _respond(chain, limits, genes, is_free)
+        _minimise_lagrangian(chain, limits, genes, is_free)
         for row in range(len(limits.room)):
-            if limits.rents[row] > 0 or _taken(limits, genes, row) > limits.room[row]:
-                before = limits.rents[row]
-                _clear_market(chain, limits, genes, row, is_free)
-                has_moved |= abs(limits.rents[row] - before) > 1e-4 * before
+            if limits.multipliers[row] > 0 or _taken(limits, genes, row) > limits.room[row]:
+                before = limits.multipliers[row]
+                _bisect_multiplier(chain, limits, genes, row, is_free)
+                has_moved |= abs(limits.multipliers[row] - before) > 1e-4 * before
         if not (has_moved or is_free):
             break
     shrink_to_fit(chain, limits, genes)
@@ -64,39 +65,39 @@ def shrink_to_fit(chain: Chain, limits: Room, genes: Floats) -> None:
 
 
 @lean_kernel
-def _clear_market(chain: Chain, limits: Room, genes: Floats, row: int, free_shipments: bool) -> None:
-    """Find the least rent at which the batches fit a limit."""
-    low, high, rent = 0.0, np.inf, 0.0
-    guess = limits.rents[row] if limits.rents[row] > 0 else 1.0
+def _bisect_multiplier(chain: Chain, limits: Room, genes: Floats, row: int, free_shipments: bool) -> None:
+    """Find the least multiplier at which the batches fit a limit."""
+    low, high, multiplier = 0.0, np.inf, 0.0
+    guess = limits.multipliers[row] if limits.multipliers[row] > 0 else 1.0
     for _ in range(60):
-        _set_rent(limits, row, rent)
-        _respond(chain, limits, genes, free_shipments)
+        _set_multiplier(limits, row, multiplier)
+        _minimise_lagrangian(chain, limits, genes, free_shipments)
         fits = _taken(limits, genes, row) <= limits.room[row]
-        low, high = (low, rent) if fits else (rent, high)
+        low, high = (low, multiplier) if fits else (multiplier, high)
         if fits and high - low <= 1e-5 * high:
             return
-        rent = (low + high) / 2 if high < np.inf else max(guess, 4 * low)
-    _set_rent(limits, row, high if high < np.inf else 0.0)  # no rent makes it fit, so none is asked
-    _respond(chain, limits, genes, free_shipments)
+        multiplier = (low + high) / 2 if high < np.inf else max(guess, 4 * low)
+    _set_multiplier(limits, row, high if high < np.inf else 0.0)  # no multiplier makes it fit, so none is asked
+    _minimise_lagrangian(chain, limits, genes, free_shipments)
 
 
 @lean_kernel
-def _set_rent(limits: Room, row: int, rent: float) -> None:
-    limits.rents[row] = rent
-    for index in range(len(limits.rent_due)):
-        limits.rent_due[index] = 0.0
+def _set_multiplier(limits: Room, row: int, multiplier: float) -> None:
+    limits.multipliers[row] = multiplier
+    for index in range(len(limits.room_cost)):
+        limits.room_cost[index] = 0.0
     for other in range(len(limits.room) - 1):
-        for index in range(len(limits.rent_due) if limits.rents[other] > 0 else 0):
-            limits.rent_due[index] += limits.rents[other] * limits.space[other, index]
+        for index in range(len(limits.room_cost) if limits.multipliers[other] > 0 else 0):
+            limits.room_cost[index] += limits.multipliers[other] * limits.space[other, index]
 
 
 @lean_kernel
-def _respond(chain: Chain, limits: Room, genes: Floats, free_shipments: bool) -> None:
-    """Give each product its best batch, and if they are free its best shipments, at the present rents."""
+def _minimise_lagrangian(chain: Chain, limits: Room, genes: Floats, free_shipments: bool) -> None:
+    """Give each product its best batch, and if they are free its best shipments, at the present multipliers."""
     batches, shipments, _, _ = split(chain, genes)
     for index, product in enumerate(chain.products):
-        ordering, holding = product["ordering"] + limits.per_order[index], product["holding"] + limits.rent_due[index]
-        run_holding = product["run_holding"] + limits.rents[-1] * product["run_space"]
+        ordering, holding = product["ordering"] + limits.per_order[index], product["holding"] + limits.room_cost[index]
+        run_holding = product["run_holding"] + limits.multipliers[-1] * product["run_space"]
         count = shipments[index]
         if free_shipments:
             # The best n for a free batch, or else for one that stands at a limit.

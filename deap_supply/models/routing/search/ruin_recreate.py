@@ -7,8 +7,10 @@ import numpy as np
 
 from deap_supply.evolution.kernels import inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
-from deap_supply.models.routing.search import moves
-from deap_supply.models.routing.search.tours import NOWHERE, Tours, open_route, refresh
+from deap_supply.models.routing.search import fleet, moves
+from deap_supply.models.routing.search.tours import NOWHERE, SKIPPED, Tours, open_route, refresh
+
+_MEAN_RECALLED = 5.0  # skipped stops in a step
 
 
 @inner_kernel
@@ -23,7 +25,7 @@ def ruin(network: Network, tours: Tours, centre: int, strings: int, longest: int
     ruined = first = tours.tally[0]["waiting"]
     for stop in network.neighbours[centre]:
         route = tours.nodes[stop]["route"]
-        if route != NOWHERE and not _has_lost(tours, route, first, ruined):
+        if route >= 0 and not _has_lost(tours, route, first, ruined):
             _remove_string(tours, stop, 1 + below(min(tours.routes[route]["size"], longest)))
             refresh(network, tours, route)
             tours.keys[ruined] = route
@@ -60,11 +62,30 @@ def _remove_string(tours: Tours, stop: int, length: int) -> None:
 
 
 @lean_kernel
-def recreate(network: Network, tours: Tours, blink: float) -> None:
-    """Insert the waiting stops one by one. Each place is overlooked with the chance `blink`."""
+def recall(network: Network, tours: Tours, centre: int) -> float:
+    """Let some skipped stops near one wait for insertion. Return the factor on their `skip_cost` in that.
+
+    A factor above 1 lets in the first of several stops that are worth their detour only together.
+    """
+    left = below(2 * _MEAN_RECALLED)
+    for stop in network.neighbours[centre]:
+        if left and tours.nodes[stop]["route"] == SKIPPED and np.random.random() < 0.7:
+            moves.set_skipped(network, tours, stop, False)
+            moves.hold(tours, stop)
+            left -= 1
+    return 1.0 if np.random.random() < 0.5 else float(1 / (1 - np.random.random()))
+
+
+@lean_kernel
+def recreate(network: Network, tours: Tours, blink: float, eagerness: float) -> None:
+    """Insert the waiting stops one by one. Each place is overlooked with the chance `blink`.
+
+    A stop is skipped if serving it would cost more than `eagerness` times its `skip_cost`.
+    """
     _sort_waiting(network, tours)
     for index in range(tours.tally[0]["waiting"]):
-        _insert_cheapest(network, tours, tours.waiting[index], blink)
+        stop = tours.waiting[index]
+        _insert_cheapest(network, tours, stop, blink, eagerness * network.orders[stop]["skip_cost"])
     tours.tally[0]["waiting"] = 0
 
 
@@ -72,7 +93,7 @@ def recreate(network: Network, tours: Tours, blink: float) -> None:
 def _sort_waiting(network: Network, tours: Tours) -> None:
     """By one rule, drawn at random: by chance, large loads first, far or near stops first, or by window."""
     rule = below(14 if network.has_windows else 11)
-    depot, keys, waiting = len(network.neighbours), tours.keys, tours.waiting
+    keys, waiting = tours.keys, tours.waiting
     for index in range(tours.tally[0]["waiting"]):
         stop = waiting[index]
         window = network.windows[0, stop]
@@ -81,7 +102,7 @@ def _sort_waiting(network: Network, tours: Tours) -> None:
         elif rule < 8:
             key = -network.demand[stop]
         elif rule < 11:
-            key = network.distance[depot, stop] * (1 if rule == 10 else -1)
+            key = network.orders[stop]["from_depot"] * (1 if rule == 10 else -1)
         elif rule == 11:
             key = window["closes"] - window["opens"]
         else:
@@ -94,10 +115,10 @@ def _sort_waiting(network: Network, tours: Tours) -> None:
 
 
 @inner_kernel
-def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float) -> None:
-    best, best_kind, best_node = np.inf, NOWHERE, NOWHERE
+def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float, cutoff: float) -> None:
+    best, best_kind, best_node = cutoff, NOWHERE, NOWHERE
     for kind in range(len(tours.free)):
-        change = moves.opening_change(network, tours, stop, kind) if tours.free[kind] > 0 else np.inf
+        change = moves.opening_change(network, tours, stop, kind, best) if tours.free[kind] > 0 else np.inf
         if change < best:
             best, best_kind = change, kind
     # The stop's last route comes first: a good place found early rules most others out by their distance alone.
@@ -107,7 +128,7 @@ def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float) ->
         if record["size"]:
             loading, kind = moves.loading_change(network, tours, stop, route), record["kind"]
             if loading > 0 and len(tours.free) > 1:
-                loading, kind = _with_larger_vehicle(network, tours, stop, route, loading)
+                loading, kind = fleet.with_larger_vehicle(network, tours, stop, route, loading)
             node, unit_cost = record["head"], network.kinds[kind]["unit_cost"]
             for _ in range(record["size"] + 1 if loading < best else 0):
                 change = loading + unit_cost * moves.detour(network, tours, stop, node)
@@ -117,24 +138,14 @@ def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float) ->
                         best, best_kind, best_node = change, kind, node
                 node = tours.nodes[node]["next"]
         route = route + 1 if route + 1 < count else 0
+    if best_kind == NOWHERE:
+        moves.set_skipped(network, tours, stop, True)
+        return
     if best_node == NOWHERE:
         route = open_route(tours, best_kind)
         best_node = tours.routes[route]["head"]
     else:
         route = tours.nodes[best_node]["route"]
         if best_kind != tours.routes[route]["kind"]:
-            moves.refit(network, tours, route, best_kind)
+            fleet.reassign(network, tours, route, best_kind)
     moves.insert(network, tours, stop, best_node, route)
-
-
-@inner_kernel
-def _with_larger_vehicle(network: Network, tours: Tours, stop: int, route: int, loading: float) -> tuple[float, int]:
-    """The cheapest way to carry a stop that overloads a route: the penalty, or a free vehicle that is large enough."""
-    record = tours.routes[route]
-    load, best_kind = tours.nodes[record["head"] + 1]["load"] + network.demand[stop], record["kind"]
-    for kind in range(len(tours.free)):
-        if tours.free[kind] > 0 and network.kinds[kind]["capacity"] >= load:
-            change = moves.refit_change(network, tours, route, kind)
-            if change < loading:
-                loading, best_kind = change, kind
-    return loading, best_kind

@@ -2,6 +2,9 @@
 
 A late arrival is counted as time warp: the vehicle is charged for being late, and goes on as if it had come just in
 time. So one delay is paid for once, and the lateness of a joined route follows from those of its parts.
+
+Each window, less the work done before it, bounds when the route can leave without idling or lateness there. By as much
+as the greatest lower bound (`not_before`) passes the least upper bound (`not_after`), idling lengthens the shift.
 """
 
 from typing import NamedTuple
@@ -17,11 +20,17 @@ NODE = np.dtype(
     + [("leg", "f8")]  # the distance to the next node
     + [(name, "f8") for name in ("leave", "warp", "load", "distance", "duration")]  # up to and with this node
     + [(name, "f8") for name in ("latest", "warp_after")]  # the last arrival that adds no warp, and that from here on
+    # These are kept only where the network `has_limits`.
+    + [(name, "f8") for name in ("volume", "barred", "not_before", "not_after")]  # up to and with this node
+    + [(name, "f8") for name in ("rest_not_before", "rest_not_after")]  # from this node on
 )
 ROUTE = np.dtype([("kind", "u4"), ("size", "i4"), ("head", "u4"), ("touched", "i4")])
-TALLY = np.dtype([(name, "i8") for name in ("routes", "touched", "waiting")])
-PRICES = np.dtype([(name, "f8") for name in ("load", "warp", "duration")])
-NOWHERE = -1
+TALLY = np.dtype(
+    [(name, "i8") for name in ("routes", "touched", "waiting", "toggled")]
+    + [(name, "f8") for name in ("skip_cost", "skip_change")]  # of the kept state, and what has been added since
+)
+PENALTIES = np.dtype([(name, "f8") for name in ("load", "warp", "duration", "volume", "distance", "shift", "barred")])
+NOWHERE, SKIPPED = -1, -2  # in place of a stop's route
 
 
 class Tours(NamedTuple):
@@ -33,10 +42,11 @@ class Tours(NamedTuple):
     kept_nodes: Records  # the last accepted state, to go back to
     kept_routes: Records
     touched: NDArray[np.int64]  # the routes that differ from the kept ones
-    waiting: NDArray[np.int64]  # the stops that are on no route
+    waiting: NDArray[np.int64]  # the stops that have yet to be inserted or skipped
     keys: NDArray[np.float64]  # to sort those by
-    tally: Records  # how many routes, touched routes and waiting stops there are
-    prices: Records  # of a unit of each kind of violation
+    toggled: NDArray[np.int64]  # the stops that were skipped, or ceased to be, since the kept state
+    tally: Records  # how long those lists are, and the cost of the skipped stops
+    penalties: Records  # for a unit of each kind of violation
 
 
 def new_tours(network: Network, free: NDArray[np.int64]) -> Tours:
@@ -45,8 +55,8 @@ def new_tours(network: Network, free: NDArray[np.int64]) -> Tours:
     nodes, routes = np.zeros(stops + 2 * slots, NODE), np.zeros(slots, ROUTE)
     nodes["route"], nodes["place"] = NOWHERE, np.minimum(np.arange(len(nodes)), stops)
     routes["head"] = stops + 2 * np.arange(slots)
-    lists = np.empty(slots, np.int64), np.empty(stops, np.int64), np.empty(stops)
-    return Tours(nodes, routes, free, nodes.copy(), routes.copy(), *lists, np.zeros(1, TALLY), np.zeros(1, PRICES))
+    lists = np.empty(slots, np.int64), np.empty(stops, np.int64), np.empty(stops), np.empty(2 * stops, np.int64)
+    return Tours(nodes, routes, free, nodes.copy(), routes.copy(), *lists, np.zeros(1, TALLY), np.zeros(1, PENALTIES))
 
 
 @inner_kernel
@@ -59,15 +69,16 @@ def link(nodes: Records, one: int, other: int) -> None:
 def refresh(network: Network, tours: Tours, route: int) -> None:
     """Work out a changed route's running totals. One that has no stops left gives its vehicle back."""
     nodes, record = tours.nodes, tours.routes[route]
-    pace, head, size = network.kinds[record["kind"]]["pace"], record["head"], -1
-    here = nodes[head]
-    here["leave"] = leave = network.windows[pace, here["place"]]["opens"]
+    vehicle, head, size = network.kinds[record["kind"]], record["head"], -1
+    here, profile = nodes[head], vehicle["profile"]
+    here["place"], nodes[head + 1]["place"] = vehicle["depot"], vehicle["end"]
+    here["leave"] = leave = network.windows[profile, here["place"]]["opens"]
     here["route"], node = route, head
     warp = load = distance = duration = 0.0
     while node != head + 1:
         node = here["next"]
         there = nodes[node]
-        window, time = network.windows[pace, there["place"]], network.time[here["place"], there["place"]]
+        window, time = network.windows[profile, there["place"]], network.time[here["place"], there["place"]]
         here["leg"] = leg = network.distance[here["place"], there["place"]]
         warp += max(leave + time - window["closes"], 0.0)
         leave = min(max(leave + time, window["opens"]), window["closes"]) + window["stay"]
@@ -78,7 +89,9 @@ def refresh(network: Network, tours: Tours, route: int) -> None:
         there["distance"], there["duration"], there["route"] = distance, duration, route
         here, size = there, size + 1
     if network.has_windows:
-        _look_back(network, nodes, head, pace)
+        _look_back(network, nodes, head, profile)
+    if network.has_limits:
+        _refresh_limits(network, nodes, head, profile)
     tours.free[record["kind"]] += (record["size"] > 0) - (size > 0)
     record["size"] = size
     if not record["touched"]:
@@ -87,19 +100,39 @@ def refresh(network: Network, tours: Tours, route: int) -> None:
         tours.tally[0]["touched"] += 1
 
 
-@lean_kernel
-def _look_back(network: Network, nodes: Records, head: int, pace: int) -> None:
+@inner_kernel
+def _look_back(network: Network, nodes: Records, head: int, profile: int) -> None:
     there = nodes[head + 1]
-    there["latest"] = latest = network.windows[pace, there["place"]]["closes"]
+    there["latest"] = latest = network.windows[profile, there["place"]]["closes"]
     warp = 0.0
     while there["previous"] != head:
         here = nodes[there["previous"]]
-        window = network.windows[pace, here["place"]]
+        window = network.windows[profile, here["place"]]
         latest -= network.time[here["place"], there["place"]] + window["stay"]
         warp += max(window["opens"] - latest, 0.0)
         latest = min(max(latest, window["opens"]), window["closes"])
         here["latest"], here["warp_after"] = latest, warp
         there = here
+
+
+@inner_kernel
+def _refresh_limits(network: Network, nodes: Records, head: int, profile: int) -> None:
+    volume, barred, not_before, not_after, node = 0.0, 0.0, -np.inf, np.inf, head
+    while True:
+        here = nodes[node]
+        window = network.windows[profile, here["place"]]
+        worked = here["duration"] - window["stay"]
+        here["rest_not_before"], here["rest_not_after"] = window["opens"] - worked, window["closes"] - worked
+        not_before, not_after = max(not_before, here["rest_not_before"]), min(not_after, here["rest_not_after"])
+        volume, barred = volume + network.orders[here["place"]]["volume"], barred + window["barred"]
+        here["volume"], here["barred"], here["not_before"], here["not_after"] = volume, barred, not_before, not_after
+        if node == head + 1:
+            break
+        node = here["next"]
+    while node != head:
+        there, node = nodes[node], nodes[node]["previous"]
+        nodes[node]["rest_not_before"] = max(nodes[node]["rest_not_before"], there["rest_not_before"])
+        nodes[node]["rest_not_after"] = min(nodes[node]["rest_not_after"], there["rest_not_after"])
 
 
 @lean_kernel
@@ -115,41 +148,14 @@ def open_route(tours: Tours, kind: int) -> int:
     return route
 
 
-@inner_kernel
-def price(
-    network: Network, prices: Records, kind: int, distance: float, load: float, warp: float, duration: float
-) -> float:
-    """The cost of a route with these totals, penalties included."""
-    vehicle, unit = network.kinds[kind], prices[0]
-    cost = vehicle["fixed_cost"] + vehicle["unit_cost"] * distance + unit["warp"] * warp
-    cost += unit["load"] * max(load - vehicle["capacity"], 0.0)
-    return float(cost + unit["duration"] * max(duration - vehicle["max_duration"], 0.0))
-
-
-@inner_kernel
-def route_price(network: Network, prices: Records, nodes: Records, routes: Records, route: int) -> float:
-    record = routes[route]
-    if not record["size"]:
-        return 0.0
-    end = nodes[record["head"] + 1]
-    return price(network, prices, record["kind"], end["distance"], end["load"], end["warp"], end["duration"])
-
-
-@lean_kernel
-def change_in_price(network: Network, tours: Tours) -> float:
-    """Of the routes as they are, against the kept ones."""
-    change = 0.0
-    for index in range(tours.tally[0]["touched"]):
-        change += route_price(network, tours.prices, tours.nodes, tours.routes, tours.touched[index])
-        change -= route_price(network, tours.prices, tours.kept_nodes, tours.kept_routes, tours.touched[index])
-    return change
-
-
 @lean_kernel
 def conclude(tours: Tours, keep: bool) -> None:
     """Keep the changes made since the last call, or undo them."""
     source, target = (tours.nodes, tours.kept_nodes) if keep else (tours.kept_nodes, tours.nodes)
-    for index in range(tours.tally[0]["touched"]):
+    tally = tours.tally[0]
+    for index in range(tally["toggled"]):
+        target[tours.toggled[index]]["route"] = source[tours.toggled[index]]["route"]
+    for index in range(tally["touched"]):
         route = tours.touched[index]
         now, before = tours.routes[route], tours.kept_routes[route]
         now["touched"] = False
@@ -163,7 +169,8 @@ def conclude(tours: Tours, keep: bool) -> None:
         for _ in range(now["size"] + 2 if now["size"] else 0):
             target[node] = source[node]
             node = source[node]["next"]
-    tours.tally[0]["touched"] = 0
+    tally["skip_cost"] += tally["skip_change"] if keep else 0.0
+    tally["touched"], tally["toggled"], tally["skip_change"] = 0, 0, 0.0
 
 
 @lean_kernel

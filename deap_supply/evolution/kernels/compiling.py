@@ -12,6 +12,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels.caching import KernelCache
+from deap_supply.evolution.kernels.dispatching import Entry
 
 Records: TypeAlias = NDArray[np.void]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,7 +54,10 @@ def strict_inner_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: object) -> Function:
-    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = Entry(function, targetoptions=options)
     _notice.kernels.add(compiled)
     with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
         compiled._cache = KernelCache(function)

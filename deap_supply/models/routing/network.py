@@ -15,7 +15,7 @@ WINDOW = np.dtype([(name, "f8") for name in ("opens", "closes", "stay", "barred"
 _LIMITS = ("capacity", "max_duration", "max_distance", "max_shift")
 KIND = np.dtype(
     [(name, "f8") for name in (*_LIMITS, "volume", "unit_cost", "fixed_cost")]
-    + [(name, "u4") for name in ("profile", "pace", "depot", "end")]
+    + [(name, "u4") for name in ("profile", "depot", "end")]
 )
 ORDER = np.dtype([(name, "f8") for name in ("volume", "skip_cost", "from_depot")])
 
@@ -88,7 +88,6 @@ def _kinds(roads: Roads, profile: NDArray[np.intp]) -> Records:
         kinds[name] = limits + _SLACK * np.maximum(limits, 1.0)
     kinds["unit_cost"], kinds["fixed_cost"] = vehicles.unit_cost, vehicles.fixed_cost
     kinds["profile"], kinds["depot"], kinds["end"] = profile, roads.start_of, roads.end_of
-    kinds["pace"] = profile
     return kinds
 
 

@@ -61,7 +61,7 @@ def all_routes(network: Network, kind: int, deadline: Deadline) -> Listed | None
 def _extended(network: Network, kind: int, paths: Records, place: int) -> Records:
     """Those of the paths that can go on to a place, having done so."""
     vehicle = network.kinds[kind]
-    window, time = network.windows[vehicle["pace"], place], network.time[:, place][paths["last"]]
+    window, time = network.windows[vehicle["profile"], place], network.time[:, place][paths["last"]]
     can = (paths["stops"] >> place & 1 == 0) & (paths["leave"] + time <= window["closes"])
     can &= paths["load"] + network.demand[place] <= vehicle["capacity"]
     can &= paths["duration"] + time + window["stay"] <= vehicle["max_duration"]

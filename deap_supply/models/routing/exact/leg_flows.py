@@ -55,7 +55,7 @@ def _possible_legs(network: Network) -> _Legs:
 
 def _flows(network: Network, legs: _Legs) -> list[_Flow]:
     vehicle, depot, demand = network.kinds[legs.kind], len(network.neighbours), network.demand
-    here, there = network.windows[vehicle["pace"], legs.start], network.windows[vehicle["pace"], legs.end]
+    here, there = network.windows[vehicle["profile"], legs.start], network.windows[vehicle["profile"], legs.end]
     room = np.minimum(vehicle["capacity"], demand.sum() * (1 + 1e-9))
     flows = [_Flow(demand[legs.start], demand[legs.start], room - demand[legs.end])]
     if demand[:-1].min() <= 1e-4 * room.max(initial=0):  # so small a load cannot rule out a cycle; a count of stops can

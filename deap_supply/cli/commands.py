@@ -63,6 +63,7 @@ def solve(
     overrides: Overrides = None,
     within: Within = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
+    bound_time: Annotated[float | None, Option(metavar="S", help="Seconds for the bound; 5 by default.")] = None,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Save as .html, .xlsx, .json, .png, .svg, .pdf, .sol or a CSV folder."),
@@ -89,6 +90,7 @@ def solve(
         evaluations=evaluations,
         population=population,
         bound=not no_bound,
+        bound_time=bound_time,
         start=start,
         checkpoint=checkpoint,
     )

@@ -27,11 +27,16 @@ Plot: TypeAlias = Callable[["Axes", Any, Solution], None]
 
 
 class Proof(NamedTuple):
-    """What mathematical programming found: its best plan, and a value that no plan can beat."""
+    """What mathematical programming found: its best plan, and a value that no plan can beat.
 
-    plan: Plan
+    plan: may be None only from a model's `bound`.
+    notes: what the bound leaves out, or why there is none.
+    """
+
+    plan: Plan | None
     bound: float | None
     stopped_by: str
+    notes: tuple[str, ...] = ()
 
 
 class Provenance(NamedTuple):
@@ -54,6 +59,7 @@ class Model:
     toolboxes: for each evolutionary method, a function from a problem and options to a toolbox. The first is the
         default.
     milp: a function from a problem, seconds and the best feasible plan known (or None) to a `Proof`.
+    bound: a function like `milp`, to bound a search's result with in its place. It adds no method.
     generator: a function from sizes and `seed`, all with defaults, to a problem.
     examples: a folder of JSON files. Unless `default_example` names one, the first by name is the default.
     plots: for each name, a function that draws a solution of a problem on the axes given.
@@ -68,6 +74,7 @@ class Model:
     default_example: str | None = None
     plots: Mapping[str, Plot] = field(default_factory=dict)
     readers: Mapping[str, Callable[[Path], Book]] = field(default_factory=dict)
+    bound: Callable[[Any, float, Any], Proof] | None = None
 
     @property
     def name(self) -> str:

@@ -14,6 +14,7 @@ from deap_supply.exact.answer import COMPLETE, FAILED, INFEASIBLE, TIME_LIMIT, U
 from deap_supply.exact.deadline import Deadline
 from deap_supply.exact.linear import Linear, Rows, stacked
 from deap_supply.exact.programme import Programme
+from deap_supply.exact.progress import report_bound
 from deap_supply.exact.warm import WarmLP
 
 __all__ = [
@@ -28,5 +29,6 @@ __all__ = [
     "Programme",
     "Rows",
     "WarmLP",
+    "report_bound",
     "stacked",
 ]

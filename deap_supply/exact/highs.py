@@ -13,6 +13,7 @@ from deap_supply.evolution.stopping import INTERRUPTED
 from deap_supply.exact.answer import COMPLETE, FAILED, INFEASIBLE, TIME_LIMIT, UNBOUNDED, Answer
 from deap_supply.exact.arrays import Arrays
 from deap_supply.exact.deadline import Deadline
+from deap_supply.exact.progress import report_bound
 from deap_supply.tables import Floats
 
 _ENDINGS = {
@@ -47,6 +48,10 @@ class Highs:
     def set(self, **options: object) -> None:
         for name, value in options.items():
             self.solver.setOptionValue(name, value)
+
+    def report_bounds(self, money: float) -> None:
+        """Report a MILP's bound as it rises. `money` is the unit of its costs."""
+        self.solver.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound * money))
 
     def run(self, deadline: Deadline | None) -> str:
         """Why HiGHS stopped. Without a deadline to take it, Ctrl-C is raised as usual."""
@@ -113,7 +118,7 @@ class Highs:
             yield
         finally:
             for event in events:
-                event.clear()
+                event.unsubscribe(ask)
             signal.signal(signal.SIGINT, usual)
         if raised:
             raise raised[0]

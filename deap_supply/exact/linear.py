@@ -40,6 +40,11 @@ class Linear:
             return value
         return cls(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.atleast_1d(np.asarray(value, float)))
 
+    @classmethod
+    def variables(cls, columns: Indices) -> Linear:
+        """The variables with these numbers."""
+        return cls(np.arange(len(columns)), columns, np.ones(len(columns)), np.zeros(len(columns)))
+
     @property
     def size(self) -> int:
         return len(self.constant)

@@ -30,6 +30,14 @@ class Programme:
     def width(self) -> int:
         return int(self._variables.shape[1])
 
+    @property
+    def has_whole(self) -> bool:
+        return bool(self._variables[2].any())
+
+    def are_binary(self, columns: Indices) -> bool:
+        low, high, whole, _ = self._variables[:, columns]
+        return bool(((low >= 0) & (high <= 1) & (whole > 0)).all())
+
     def variables(
         self,
         name: str,
@@ -44,7 +52,7 @@ class Programme:
         columns = self.width + np.arange(count)
         self._variables = np.hstack([self._variables, [_each(value, count) for value in (low, high, whole, unit)]])
         self.columns[name] = np.append(self.columns.get(name, columns[:0]), columns)
-        return Linear(np.arange(count), columns, np.ones(count), np.zeros(count))
+        return Linear.variables(columns)
 
     def require(self, name: str, rows: Rows) -> None:
         """New rows, as in `require("capacity", flow <= capacity * gate)` or `require("load", Rows(load, 5, 9))`."""
@@ -74,21 +82,29 @@ class Programme:
         gap: float = 0.0,
         start: Mapping[str, ArrayLike] | None = None,
         relaxed: bool = False,
+        whole_as: Answer | None = None,
         interior: bool = False,
+        reports: bool = False,
     ) -> Answer:
         """Solve to a relative `gap`, or until the deadline. Without a deadline, Ctrl-C is raised as usual.
 
         start: values for some blocks of variables, from which HiGHS completes a first solution.
         relaxed: solve the LP in which no variable need be whole.
+        whole_as: solve the LP in which the whole variables keep the values of that answer.
         interior: solve an LP by interior points, which on large flow problems is ten times as fast as simplex.
+        reports: the MILP's bound holds for the whole problem, so report it as it rises.
         """
         arrays, values = self.arrays(), np.full(self.width, np.nan)
         for name, given in (start or {}).items():
             values[self.columns[name]] = given
-        if relaxed:
+        if whole_as:
+            kept = whole_as[Linear.variables(np.arange(self.width))]
+            low, high = (np.where(arrays.whole, kept, limit) for limit in (arrays.low, arrays.high))
+            arrays = arrays._replace(low=low, high=high)
+        if relaxed or whole_as:
             arrays = arrays._replace(whole=np.zeros_like(arrays.whole))
         options: dict[str, object] = {"solver": "ipm"} if interior and not arrays.whole.any() else {"mip_rel_gap": gap}
-        return replace(solved(arrays, deadline, values, options), rows=dict(self.rows))
+        return replace(solved(arrays, deadline, values, options, reports), rows=dict(self.rows))
 
 
 def limits_of(rows: Rows) -> Floats:

@@ -13,7 +13,9 @@ from deap_supply.exact.scaling import LARGEST_COST, Scaled, cost_unit, scaled, u
 from deap_supply.tables import Floats
 
 
-def solved(arrays: Arrays, deadline: Deadline | None, start: Floats, options: dict[str, object]) -> Answer:
+def solved(
+    arrays: Arrays, deadline: Deadline | None, start: Floats, options: dict[str, object], reports: bool
+) -> Answer:
     """`start` is NaN for a variable without a starting value."""
     if not len(arrays.low):
         is_kept = (arrays.row_low <= 0).all() and (arrays.row_high >= 0).all()
@@ -27,7 +29,7 @@ def solved(arrays: Arrays, deadline: Deadline | None, start: Floats, options: di
     if arrays.whole.any() and costs.max() > LARGEST_COST * money:  # the LP shows sooner which must be paid
         relaxed = model._replace(arrays=model.arrays._replace(whole=np.zeros_like(arrays.whole)))
         _, money = _with_capped_costs(relaxed, money, deadline, start * np.nan, {})
-    answer, _ = _with_capped_costs(model, money, deadline, start, options)
+    answer, _ = _with_capped_costs(model, money, deadline, start, options, reports)
     if answer.values is None:
         return answer
     values = np.where(arrays.whole, answer.values.round(), answer.values).clip(arrays.low, arrays.high)
@@ -36,7 +38,12 @@ def solved(arrays: Arrays, deadline: Deadline | None, start: Floats, options: di
 
 
 def _with_capped_costs(
-    model: Scaled, money: float, deadline: Deadline | None, start: Floats, options: dict[str, object]
+    model: Scaled,
+    money: float,
+    deadline: Deadline | None,
+    start: Floats,
+    options: dict[str, object],
+    reports: bool = False,
 ) -> tuple[Answer, float]:
     """A lower cost leaves the bound sound. If the solution pays one that was capped, the unit of money must rise."""
     arrays, earlier = model.arrays, Answer(FAILED)
@@ -45,6 +52,8 @@ def _with_capped_costs(
         costs = np.where(is_capped, LARGEST_COST * money, arrays.costs)
         offset = arrays.offset + float((arrays.costs - costs)[is_capped] @ arrays.low[is_capped])
         highs = Highs(arrays._replace(costs=costs / money, offset=offset / money), **options)
+        if reports:
+            highs.report_bounds(money)
         if arrays.whole.any() and len(given := np.flatnonzero(~np.isnan(start))):
             values = (start / arrays.unit).clip(arrays.low, arrays.high)
             highs.solver.setSolution(len(given), given.astype(np.int32), values[given])

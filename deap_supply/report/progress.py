@@ -36,6 +36,24 @@ def progress_bar(settings: Settings, wanted: bool | None) -> Iterator[Callable[[
 
 
 @contextmanager
+def bound_bar(seconds: float, sign: float, wanted: bool | None) -> Iterator[Callable[[float], None] | None]:
+    """A function to call with each new bound. `sign` is -1 if those are negated, for an objective that is maximised."""
+    with bar(wanted) as draw:
+        started, last_drawn, highest = perf_counter(), -inf, -inf
+
+        def watch(least_cost: float) -> None:
+            nonlocal last_drawn, highest
+            highest = max(highest, least_cost) if least_cost < inf else highest
+            if draw and perf_counter() - last_drawn >= _SECONDS_BETWEEN_UPDATES:
+                last_drawn = perf_counter()
+                caption = f"bound {number(sign * highest)}" if highest > -inf else "working on a bound"
+                draw((last_drawn - started) / seconds, caption)
+
+        watch(-inf)
+        yield watch if draw else None
+
+
+@contextmanager
 def bar(wanted: bool | None) -> Iterator[Draw | None]:
     """Unless told, there is a bar only where someone can see it."""
     in_notebook = _in_notebook()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from deap_supply.core.solution import FIXED, Solution
 from deap_supply.core.wording import counted, headline, label, number
 from deap_supply.evolution.measures import well_spread
+from deap_supply.report.gaps import bound_facts
 from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.front import Front
 from deap_supply.solving.result import Result
@@ -16,7 +17,6 @@ from deap_supply.tables.sheet import Columns
 
 MOST_ROWS = 20
 _POINTS_SHOWN = 7
-_LEAST_GAP_SHOWN = 1e-5
 
 
 class Block(NamedTuple):
@@ -99,7 +99,7 @@ def summarise_result(result: Result, most: int | None = None) -> Summary:
     facts = [
         *best.facts,
         *unchecked_facts(result.not_checked_again),
-        *_bound_facts(result),
+        *bound_facts(result),
         ("search", _effort(result)),
     ]
     return best._replace(title=title if best.feasible else f"{title}: no feasible plan found", facts=facts)
@@ -107,27 +107,6 @@ def summarise_result(result: Result, most: int | None = None) -> Summary:
 
 def unchecked_facts(names: Sequence[str]) -> list[tuple[str, str]]:
     return [("not checked again", f"{'; '.join(names)} (given in Python, so kept as saved)")] if names else []
-
-
-def _bound_facts(result: Result) -> list[tuple[str, str]]:
-    if result.proved_infeasible:
-        return [("bound", "none: the MILP proves that no plan is feasible")]
-    if result.own_objective:
-        return [("bound", "none: evaluate was changed")]
-    facts = [("bound", "none" if result.bound is None else headline(result.bound))]
-    if result.optimal:
-        facts.append(("gap", "0%, proved optimal"))
-    elif result.gap is not None:
-        facts.append(
-            ("gap", f"at most {number(100 * max(result.gap, _LEAST_GAP_SHOWN), 2)}% of {result.problem.gap_base_name}")
-        )
-    if result.better and headline(result.better.value) == headline(result.best.value):
-        facts.append(("note", "the bound's work found a plan that is a hair better: use --method milp"))
-    elif result.better:
-        facts.append(
-            ("note", f"the bound's work found a better plan, {headline(result.better.value)}: use --method milp")
-        )
-    return facts
 
 
 def _effort(result: Result) -> str:

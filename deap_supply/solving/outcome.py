@@ -18,7 +18,7 @@ class Outcome:
 
     solutions: the best plan alone, or with several objectives the Pareto front, in order of the first.
     seconds: of search alone; loading, compiling and the bound come on top.
-    bound: a value of the objective that no plan can beat, if one was proved.
+    bound: a value of the first objective that no plan can beat, if one was proved.
     better: a better plan that the work on the bound came across, if it did.
     proved_infeasible: whether the work on the bound proved that no plan is feasible.
     edits: the toolbox's operators that the user changed.
@@ -28,6 +28,8 @@ class Outcome:
     added_objectives: those of the toolbox that the problem does not have, each "min" or "max".
     own_terms: the names of the user's constraints, costs and objectives.
     not_checked_again: in a result that was loaded, those of them that are as they were saved.
+    bound_notes: what the bound leaves out, or why there is none.
+    clash: if no plan keeps all the rules, the fewest of them that no plan keeps together.
     """
 
     problem: Problem
@@ -49,6 +51,8 @@ class Outcome:
     added_objectives: Mapping[str, Sense] = field(default_factory=dict)
     own_terms: tuple[str, ...] = ()
     not_checked_again: tuple[str, ...] = ()
+    bound_notes: tuple[str, ...] = ()
+    clash: tuple[str, ...] = ()
 
     @property
     def objectives(self) -> dict[str, Sense]:
@@ -69,11 +73,17 @@ class Outcome:
         return Front(self.problem, self.solutions, self.limits, self.added_objectives)
 
     @property
+    def best_in_first(self) -> Solution:
+        """The plan that the bound is compared with: on a front, the one that is best in the first objective."""
+        return min(self.solutions, key=lambda each: (not each.feasible, self.problem.worse_by(each.value, 0.0)))
+
+    @property
     def gap(self) -> float | None:
-        """How far at most the plan lies from the optimum, as a fraction. None without a bound or a feasible plan."""
-        return self.problem.gap(self.best, self.bound) if self.bound is not None and self.best.feasible else None
+        """How far at most `best_in_first` lies from the optimum, as a fraction. None without a bound or a plan."""
+        best = self.best_in_first
+        return self.problem.gap(best, self.bound) if self.bound is not None and best.feasible else None
 
     @property
     def optimal(self) -> bool:
-        """Whether the best plan meets the bound."""
-        return self.gap == 0
+        """Whether the best plan meets the bound. A front is never proved optimal, since only one end has a bound."""
+        return self.gap == 0 and len(self.objectives) == 1

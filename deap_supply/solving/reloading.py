@@ -63,6 +63,8 @@ def result_from(path: Path, facts: Mapping[str, Any], problem: Problem) -> Resul
             edits=(*facts.get("edits", ()), *["plan"] * (not is_same_plan)),
             own_objective=bool(facts.get("own_objective")),
             proved_infeasible=is_same_problem and bool(facts.get("proved_infeasible")),
+            bound_notes=tuple(facts.get("bound_notes", ())) if is_same_problem else (),
+            clash=tuple(facts.get("clash", ())) if is_same_problem else (),
             limits=facts.get("limits", {}),
             options=facts.get("options", {}),
             added_objectives=added,

@@ -107,6 +107,7 @@ def _run(result: Outcome) -> dict[str, Any]:
         **({"own_terms": list(result.own_terms)} if result.own_objective else {}),
         **({"added_objectives": dict(result.added_objectives)} if result.added_objectives else {}),
         "proved_infeasible": result.proved_infeasible,
+        **{name: list(each) for name, each in (("bound_notes", result.bound_notes), ("clash", result.clash)) if each},
         "problem_fingerprint": problem.fingerprint(),
         "plan_fingerprint": result.best.plan.fingerprint(),
     }

@@ -20,7 +20,7 @@ from deap_supply.evolution.checkpoint import Checkpoint
 from deap_supply.evolution.scoring import described
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
-from deap_supply.solving.bounding import MILP_SECONDS, bounded, programmed
+from deap_supply.solving.bounding import MILP_SECONDS, bound_seconds, bounded, programmed
 from deap_supply.solving.own_terms import as_evaluated, further_objectives, own_terms
 from deap_supply.solving.result import Result
 from deap_supply.solving.starts import Start, check_genes, fingerprint_of, read_starts
@@ -44,6 +44,7 @@ def solve(
     crossover_rate: float | None = None,
     mutation_rate: float | None = None,
     bound: bool = True,
+    bound_time: float | None = None,
     progress: bool | None = None,
     start: Start | Sequence[Start] | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -56,7 +57,8 @@ def solve(
     time_limit, generations, evaluations, stall: the run ends at the first of those given, or else at the method's own.
     target: also end once a feasible plan is this good.
     population, crossover_rate, mutation_rate: override `toolbox.settings`.
-    bound: whether to spend up to 5 s more on a bound. There is none when `evaluate` was changed.
+    bound: whether to prove a bound on the first objective. There is none when `evaluate` was changed.
+    bound_time: the most seconds that the bound may take after the search; 5 by default.
     progress: whether to show a bar; by default, only in a terminal or a notebook.
     start: a plan, result, file or individual to start from, or a list of them. The answer is never worse.
     checkpoint: a file in which the run is saved as it goes. If it is there, the run goes on from it.
@@ -83,12 +85,14 @@ def solve(
     }
     options = {name: value for name, value in (choices | {"time_limit": time_limit}).items() if value is not None}
     options |= ({} if bound else {"bound": False}) | ({"start": True} if starts else {})
+    options |= {} if bound_time is None else {"bound_time": bound_time}
+    for_the_bound = bound_seconds(bound_time)
     problem.prepare()
     if method == MILP and model.milp and toolbox is None:
-        if unused := [name for name, value in choices.items() if value is not None]:
+        if unused := [name for name, value in (choices | {"bound_time": bound_time}).items() if value is not None]:
             warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
         seconds = Settings(time_limit=time_limit).time_limit or MILP_SECONDS
-        return replace(programmed(model, problem, seed, seconds, starts), options=options)
+        return replace(programmed(model, problem, seed, seconds, starts, progress), options=options)
 
     if toolbox is None:
         toolbox = model.toolbox(problem, method)
@@ -96,8 +100,8 @@ def solve(
     toolbox = with_rules(toolbox, problem)
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
     result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
-    if bound and not result.own_objective and not result.front and result.stopped_by != INTERRUPTED:
-        return bounded(model, result)
+    if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
+        return bounded(model, result, for_the_bound, progress)
     return result
 
 

@@ -1,15 +1,19 @@
 """The Lagrangian bound on a range of shipments and trips."""
 
+import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf, isqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from deap_supply.evolution.kernels.whole_numbers import best_whole
 from deap_supply.models.lot_sizing.coefficients import Coefficients
 from deap_supply.models.lot_sizing.search.costs import least_units, trips_for
 from deap_supply.models.lot_sizing.search.lagrangian import Terms, TripTerm, balance, write_terms
 from deap_supply.tables import Floats
+from deap_supply.tables.columns import LARGEST
 
 
 class Case(NamedTuple):
@@ -57,6 +61,27 @@ class Relaxation:
         trips = min(max(self.trips, case.fewest_trips), case.most_trips)
         ranges = [(case.fewest_trips, trips - 1), (trips, trips), (trips + 1, case.most_trips)]
         return [case._replace(fewest_trips=fewest, most_trips=most) for fewest, most in ranges if fewest <= most]
+
+
+def best_batch(data: Coefficients) -> tuple[float, float]:
+    """The batch size, which separates from the rest, and the cost that the deliveries do not touch."""
+    size = best_whole(data.batch_setup, data.batch_holding, 1.0, LARGEST)
+    return size, data.constant + data.batch_setup / size + data.batch_holding * size
+
+
+def bounds_by_shipments(data: Coefficients) -> Iterator[tuple[float, int]]:
+    """Each number of shipments after its bound, from the lowest bound up."""
+    _, settled = best_batch(data)
+    waiting = [(-inf, 1, int(data.max_shipments))]
+    while waiting:
+        bound, fewest, most = heapq.heappop(waiting)
+        if fewest == most and bound > -inf:
+            yield bound, most
+            continue
+        middle = isqrt(fewest * most)
+        for low, high in ((fewest, middle), (middle + 1, most)):
+            if low <= high and (part := relax(data, Case(low, high, 1.0, inf), settled)):
+                heapq.heappush(waiting, (max(bound, part.bound), low, high))
 
 
 def relax(data: Coefficients, case: Case, settled: float) -> Relaxation | None:

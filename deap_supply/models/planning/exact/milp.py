@@ -1,29 +1,27 @@
-"""The whole model as one linear programme."""
+"""The exact method and the bound."""
 
 import numpy as np
 
 from deap_supply.core.model import Proof
 from deap_supply.exact import TIME_LIMIT, Answer, Deadline
+from deap_supply.models.planning.exact.formulation import formulate
 from deap_supply.models.planning.genome import plan_of
-from deap_supply.models.planning.lp import feasible_flows, flow_programme
+from deap_supply.models.planning.lp import feasible_flows
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
+from deap_supply.rules.linear import best_plans, takes_rules
 
 
+@takes_rules
 def milp(problem: Problem, seconds: float, known: Plan | None) -> Proof:
-    """The variables are the flows, each goal's satisfaction, and the least of those."""
-    network, levels, answer = problem.network, problem.levels, Answer(TIME_LIMIT)
-    programme, flow = flow_programme(network)
-    # A typical flow moves a goal's satisfaction by about this much.
-    step = 1 / (max(1.0, network.demand.sum() / network.unit) * levels.stretch)
-    met = programme.variables("satisfaction", len(levels.best), -np.inf, 1, unit=step)
-    least = programme.variables("least satisfaction", 1, -np.inf, 1, unit=step)
-    programme.require("goals", met <= levels.base + levels.slope * (network.goals @ flow))
-    programme.require("least", least <= met)
-    programme.minimise(-levels.compensation * least - (1 - levels.compensation) * levels.weights @ met)
+    """The best of HiGHS's plans and `known`, and a satisfaction that no plan passes."""
+    network, answer, plans = problem.network, Answer(TIME_LIMIT), list[Plan]()
+
+    def plan_from(found: Answer) -> Plan:
+        return plan_of(problem, np.where(found[flow] > 1e-12 * network.unit, found[flow], 0.0))
+
     with Deadline(seconds) as deadline:
-        answer = programme.solve(deadline, interior=True)
-    if not answer.is_optimal:
-        return Proof(known or plan_of(problem, feasible_flows(network)), None, deadline.ending(answer.stopped_by))
-    flows = np.where(answer[flow] > 1e-12 * network.unit, answer[flow], 0.0)
-    return Proof(plan_of(problem, flows), -answer.bound, answer.stopped_by)
+        programme, flow, rules = formulate(problem, problem.rulebook)
+        answer, plans = best_plans(problem, programme, rules.margins, plan_from, deadline)
+    best = problem.best_of([*plans, known] if plans or known else [plan_of(problem, feasible_flows(network))])
+    return Proof(best.plan, -answer.bound, deadline.ending(answer.stopped_by))

@@ -61,17 +61,39 @@ def network_of(problem: Tables) -> Network:
     groups.append(_arcs(0, np.arange(1, first_in), makers.capacity, makers.unit_cost, makers.open_cost))
     groups.append(_arcs(ways_in, first_out + site, depots.capacity, depots.unit_cost, depots.open_cost))
     arcs = np.concatenate(groups)
-    arcs["slope"] = arcs["unit"] + arcs["fixed"] / np.where(demand > 0, demand, np.inf)[arcs["head"]]
+    _set_slopes(arcs, demand)
     at_site = np.concatenate([[0.0], makers.unit_cost, np.zeros(len(depots)), depots.unit_cost])
     order = np.lexsort((arcs["slope"] + at_site[arcs["tail"]], arcs["head"]))
-    lanes = np.flatnonzero(order < lane_count)
-    into = np.searchsorted(arcs["head"][order], np.arange(len(demand) + 1))
-    noise = 1e-12 * float(demand.sum())
-    by_tail = np.argsort(arcs["tail"][order], kind="stable")
-    out_of = np.searchsorted(arcs["tail"][order][by_tail], np.arange(len(demand) + 1))
-    return Network(
-        arcs[order], into, by_tail, out_of, demand, lanes, order[lanes], first_in, first_out, first_consumer, noise
-    )
+    lanes, noise = np.flatnonzero(order < lane_count), 1e-12 * float(demand.sum())
+    graph = _indexed(arcs[order], len(demand))
+    return Network(*graph, demand, lanes, order[lanes], first_in, first_out, first_consumer, noise)
+
+
+def repriced(network: Network, unit: Floats, fixed: Floats) -> Network:
+    """The network with these further costs on its arcs."""
+    arcs = network.arcs.view(np.uint8).copy().view(ARC)  # as bytes, since NumPy copies records field by field
+    arcs["unit"] += unit
+    arcs["fixed"] = np.maximum(arcs["fixed"] + fixed, 0.0)
+    _set_slopes(arcs, network.demand)
+    return network._replace(arcs=arcs)
+
+
+def part_of(network: Network, kept: NDArray[np.intp]) -> Network:
+    """The network of some arcs, in their order. Those of all the sites must be among them."""
+    arcs, into, by_tail, out_of = _indexed(network.arcs[kept], len(network.demand))
+    is_lane = (arcs["head"] >= network.first_consumer) | ((arcs["head"] < network.first_out) & (arcs["tail"] > 0))
+    rows = network.lane_rows[np.searchsorted(network.lanes, kept[is_lane])]
+    lanes = np.flatnonzero(is_lane)
+    return network._replace(arcs=arcs, into=into, by_tail=by_tail, out_of=out_of, lanes=lanes, lane_rows=rows)
+
+
+def _set_slopes(arcs: Records, demand: Floats) -> None:
+    arcs["slope"] = arcs["unit"] + arcs["fixed"] / np.where(demand > 0, demand, np.inf)[arcs["head"]]
+
+
+def _indexed(arcs: Records, nodes: int) -> tuple[Records, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    by_tail, ends = np.argsort(arcs["tail"], kind="stable"), np.arange(nodes + 1)
+    return arcs, np.searchsorted(arcs["head"], ends), by_tail, np.searchsorted(arcs["tail"][by_tail], ends)
 
 
 def _arcs(tail: object, head: NDArray[np.intp], capacity: object, unit: object, fixed: object) -> Records:

@@ -1,6 +1,8 @@
 """The operators of `tuned`. They change what is wanted on the lanes, and leave it to `settle` to make that a plan."""
 
 import random
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,7 @@ from deap_supply.evolution import Individual, genes_of
 from deap_supply.models.distribution.genome import groups_of_genes, settled
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.models.distribution.search import flows, local_search
+from deap_supply.models.distribution.search.ruled.search import RuledSearch
 from deap_supply.tables import Floats
 
 
@@ -55,6 +58,18 @@ def improve(problem: Problem, individual: Individual) -> tuple[Individual]:
     trial = local_search.local_search(network, genes, before)
     if flows.settle(network[:], trial, trial) < before:
         genes[:] = trial
+    return (individual,)
+
+
+def improver(problem: Problem) -> Callable[[Individual], tuple[Individual]]:
+    """The local search that suits the problem: `improve`, or one that prices its rules too."""
+    if not problem.rulebook:
+        return partial(improve, problem)
+    return partial(_improve_by, RuledSearch(problem.network, problem.rulebook))
+
+
+def _improve_by(search: RuledSearch, individual: Individual) -> tuple[Individual]:
+    search.improve(genes_of(individual))
     return (individual,)
 
 

@@ -63,7 +63,7 @@ def tuned(problem: Problem) -> base.Toolbox:
     toolbox.register("mutate", operators.reroute, problem, site)
     toolbox.decorate("mate", repair(partial(operators.settle, problem)))
     toolbox.decorate("mutate", repair(partial(operators.settle, problem)))
-    toolbox.register("improve", operators.improve, problem)
+    toolbox.register("improve", operators.improver(problem))
     toolbox.register("survive", best_distinct, by=partial(operators.sites_in_use, site), alike=2)
     toolbox.settings = Settings(population=12, crossover_rate=0.4, mutation_rate=0.9, stall=40)
     return toolbox

@@ -6,6 +6,7 @@ last descent under exact penalties then removes what is left of the violations.
 
 import random
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ from deap_supply.rules.scope import PlanRows, Scope
 from deap_supply.rules.search.checking import check_ledger, is_checking
 from deap_supply.rules.search.compiling import compile_rules, copy_of
 from deap_supply.rules.search.layout import COST, Ledger
-from deap_supply.rules.search.ledger import cost_of, price
+from deap_supply.rules.search.ledger import cost_of, price, violation_of
 from deap_supply.rules.search.walks import WALK, update_multipliers
 from deap_supply.rules.search.weights import drawn_weights
 from deap_supply.rules.tree import Rule
@@ -32,6 +33,48 @@ _PROBES = 300
 _COOLING, _STEEPENING = 0.75, 1.2  # in each round
 
 
+def anneal(
+    ledger: Ledger,
+    walk: Callable[[Records, Floats, int, int], float],
+    moves: int,
+    heat: float,
+    cooling: float = _COOLING,
+) -> float:
+    """Run a walk that has its genes and its ledger already, and return the model's own cost at the end.
+
+    The ledger has its weights. Its groups' `shift` may hold first guesses of their Lagrange multipliers.
+    """
+    state, rules = np.zeros(1, WALK), ledger.rules
+    sizes = np.zeros((len(rules) + 1, 2))
+    state["is_probing"] = True
+    own = walk(state, sizes, _PROBES, kernel_seed())
+    state["is_probing"] = False
+    typical, steps = np.exp(sizes[-1, 0] / max(sizes[-1, 1], 1)), sizes[:-1, 0] / sizes[:-1, 1].clip(1)
+    steps[steps == 0] = 1.0
+    is_cost, curvatures = rules["sense"] == COST, 10 ** random.uniform(0, 2) * typical / steps**2
+    rules["penalty"] = np.where(is_cost, 1e4 * typical, 0.0)  # a cost is violated only by having no value
+    rules["curvature"] = np.where(is_cost, 0.0, curvatures)
+    ledger.groups["shift"] /= curvatures[ledger.groups["rule"]]
+    for number in range(_ROUNDS):
+        state["temperature"] = heat * typical * cooling**number
+        update_multipliers(ledger, _STEEPENING)
+        walk(state, sizes, moves // _ROUNDS, kernel_seed())
+        if is_out_of_time():
+            break
+
+    multipliers = np.zeros(len(rules))
+    np.maximum.at(multipliers, ledger.groups["rule"], np.abs(ledger.groups["shift"]))
+    rules["penalty"] += 1.2 * multipliers * rules["curvature"] + 0.1 * typical / steps
+    rules["curvature"], state["temperature"], state["is_exact"] = 0.0, 0.0, True
+    update_multipliers(ledger, 1.0)
+    for _ in range(_DESCENTS):
+        own = walk(state, sizes, moves // _ROUNDS, kernel_seed())
+        if not rules["violation"].any():
+            break
+        rules["penalty"][rules["broken"] > 0] *= 4
+    return own
+
+
 class Annealer:
     """The model's own constraints come among the `rules`, so that one mechanism prices them all."""
 
@@ -43,38 +86,13 @@ class Annealer:
         self, genes: Floats, walk: Walk, moves: int, heat: float, rows_of: Callable[[Floats], PlanRows]
     ) -> None:
         """Anneal for about so many moves, from a temperature of `heat` typical moves. The genes never get worse."""
-        ledger, state, trial = copy_of(self._empty), np.zeros(1, WALK), genes.copy()
-        sizes, rules = np.zeros((len(self.rules) + 1, 2)), ledger.rules
-
-        def run(count: int) -> tuple[float, float]:
-            own = walk(trial, ledger, state, sizes, count, kernel_seed())
-            return float(rules["violation"].sum()), own + cost_of(ledger)
-
-        self._weigh(ledger, run(0)[1] - cost_of(ledger))
-        state["is_probing"] = True
-        start = run(_PROBES)
-        state["is_probing"] = False
-        typical, steps = np.exp(sizes[-1, 0] / max(sizes[-1, 1], 1)), sizes[:-1, 0] / sizes[:-1, 1].clip(1)
-        steps[steps == 0] = 1.0
-        is_cost = rules["sense"] == COST
-        rules["penalty"] = np.where(is_cost, 1e4 * typical, 0.0)  # a cost is violated only by having no value
-        rules["curvature"] = np.where(is_cost, 0.0, 10 ** random.uniform(0, 2) * typical / steps**2)
-        for number in range(_ROUNDS):
-            state["temperature"] = heat * typical * _COOLING**number
-            update_multipliers(ledger, _STEEPENING)
-            run(moves // _ROUNDS)
-            if is_out_of_time():
-                break
-
-        multipliers = np.zeros(len(rules))
-        np.maximum.at(multipliers, ledger.groups["rule"], np.abs(ledger.groups["shift"]))
-        rules["penalty"] += 1.2 * multipliers * rules["curvature"] + 0.1 * typical / steps
-        rules["curvature"], state["temperature"], state["is_exact"] = 0.0, 0.0, True
-        update_multipliers(ledger, 1.0)
-        for _ in range(_DESCENTS):
-            if not (end := run(moves // _ROUNDS))[0]:
-                break
-            rules["penalty"][rules["broken"] > 0] *= 4
+        ledger, trial = copy_of(self._empty), genes.copy()
+        run, still = partial(walk, trial, ledger), (np.zeros(1, WALK), np.zeros((len(self.rules) + 1, 2)), 0, 0)
+        own = run(*still)
+        self._weigh(ledger, own)
+        start = violation_of(ledger), own + cost_of(ledger)
+        own = anneal(ledger, run, moves, heat)
+        end = violation_of(ledger), own + cost_of(ledger)
         if is_checking():
             check_ledger(ledger, self.rules, self.scope, rows_of(trial))
         if end < start:

@@ -35,6 +35,27 @@ def is_taken(ledger: Ledger, walk: Records, sizes: Floats, change: float) -> boo
 
 
 @strict_kernel
+def allowance(walk: Records) -> float:
+    """By how much the next move may raise the cost. With the Metropolis criterion drawn first, a search can refuse a
+    move on its own costs before it troubles the ledger."""
+    return float(-walk[0]["temperature"] * np.log(1.0 - np.random.random()))
+
+
+@strict_kernel
+def is_within(ledger: Ledger, walk: Records, sizes: Floats, change: float, allowed: float) -> bool:
+    """`is_taken`, for a move that has its `allowance`."""
+    state, after = walk[0], price(ledger)
+    if state["is_probing"]:
+        _note_sizes(ledger, sizes, change + cost_of(ledger) - state["cost"])
+    elif change + (after - state["price"]) < allowed:
+        commit(ledger)
+        state["price"] = after
+        return True
+    rollback(ledger)
+    return False
+
+
+@strict_kernel
 def share_to_boundary(ledger: Ledger) -> float:
     """The share of the move in hand at which a constraint would just hold, if it is linear; 1 if none is crossed."""
     price(ledger)

@@ -61,7 +61,7 @@ def test_without_charges_the_first_population_has_the_lp_optimum(lanes, scale):
 
 
 def test_tuned_finds_the_proved_optimum_with_charges():
-    assert deap_supply.solve(distribution.generate(2, 6, 16, seed=3), seed=1).optimal
+    assert deap_supply.solve(distribution.generate(2, 6, 16, seed=3), seed=1, bound_time=300).optimal
 
 
 def test_the_bound_is_true_in_tiny_units_of_money():

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records, kernel, lean_kernel
-from deap_supply.evolution.kernels.network_simplex import descend
+from deap_supply.evolution.kernels.network_simplex import descend, refresh_potential
 from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.search.feeds import change_feeds, random_feed, waive_feed
+from deap_supply.models.distribution.search.judge import Judge, conclude, price_change
 from deap_supply.models.distribution.search.sites import APPRAISAL, MOST_FLIPS, Scouting, appraise, choose_flips
 from deap_supply.models.distribution.search.work import Work
 from deap_supply.tables import Floats
@@ -87,11 +88,24 @@ def _end_trial(work: Work, tree: Records, changed: NDArray[np.int64], is_kept: b
 
 
 @kernel
-def search_backbone(network: Network, work: Work, effort: Effort) -> float:
+def best_flows(network: Network, work: Work, shut: float) -> None:
+    """Pivot to the best flows on the present backbone, by the prices of the work's arcs, and update the potentials."""
+    arcs, nodes, flows = work
+    candidates = np.empty(len(arcs), np.int64)
+    price_backbone(network, arcs, shut, network.noise)
+    descend(arcs, nodes, candidates[: _open_arcs(network, arcs, shut, candidates)], 1e-11 * shut, network.noise)
+    for index in range(len(flows)):
+        flows[index] = arcs[index]["flow"]
+    for node in range(len(nodes)):
+        refresh_potential(arcs, nodes, node)
+
+
+@kernel
+def search_backbone(network: Network, work: Work, effort: Effort, judge: Judge | None) -> float:
     """Pivot to the best flows, then try changes and keep those that lower the cost. Return what the changes saved.
 
-    The pivots go by the prices of the work's arcs. A change is judged by the network's. With no changes to try, the
-    potentials are up to date at the end.
+    The pivots go by the prices of the work's arcs. A change is judged by the network's, and by the rules in the
+    judge's ledger, which must have the work's flows.
     """
     arcs, nodes, flows = work
     shut = effort.shut
@@ -111,7 +125,11 @@ def search_backbone(network: Network, work: Work, effort: Effort) -> float:
             arc, flow = network.arcs[index], arcs[index]["flow"]
             rise += (flow - flows[index]) * (arc["unit"] if index < effort.charged else arc["slope"])
             rise += arc["fixed"] * (int(flow > 0.0) - int(flows[index] > 0.0)) if index < effort.charged else 0.0
+        if judge is not None:
+            rise += price_change(judge, arcs, changed)
         is_kept = moves < 0 or rise < -1e-9 * shut
+        if judge is not None:
+            conclude(judge.ledger, is_kept)
         _end_trial(work, tree, changed, is_kept)
         if is_kept:
             saved -= rise if moves >= 0 else 0.0

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 
+from deap_supply.evolution.kernels import Records
 from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.search.backbone import Effort
 from deap_supply.models.distribution.search.work import Work
@@ -35,14 +36,19 @@ def drawn_effort(network: Network, work: Work) -> Effort:
         supply=demand - network.noise,
         room=0.0 if is_bypassed else demand - network.noise,
         throughput=demand / (1 + int(np.count_nonzero(depots["flow"]))),
-        shut=8.0 * float(np.abs(work.arcs["slope"]).max()) + 1e-6,
+        shut=prohibitive(work.arcs),
         doubt=np.inf if is_exact else float(feeds["fixed"][feeds["flow"] > 0].max(initial=0.0)),
         charged=len(network.arcs) if is_exact else int(ends[-1]),
     )
 
 
+def prohibitive(arcs: Records) -> float:
+    """A cost for each unit that empties an arc, if anything can."""
+    return 8.0 * float(np.abs(arcs["slope"]).max()) + 1e-6
+
+
 def reduced_costs(network: Network, work: Work) -> Floats:
-    """After a search of the backbone, how much more each consumer would cost on each lane from an open site; infinite
+    """After `best_flows`, how much more each consumer would cost on each lane from an open site; infinite
     for all other arcs."""
     arcs, price = work.arcs[: len(network.arcs)], work.nodes["potential"]
     tail, head = arcs["tail"], arcs["head"]

@@ -41,7 +41,7 @@ def waive_feed(network: Network, arcs: Records, site: int, maker: int, shut: flo
     chosen, weight, total = -1, 1.0, 0.0
     for index in range(network.into[site], network.into[site + 1]):
         lane = arcs[index]
-        if lane["flow"] == 0.0 and arcs[network.into[lane["tail"]]]["cost"] < shut:
+        if lane["flow"] == 0.0 < lane["capacity"] and arcs[network.into[lane["tail"]]]["cost"] < shut:
             if lane["tail"] == maker:
                 chosen = index
                 break

@@ -27,7 +27,7 @@ def spread_flows(network: Network, genes: Floats, flows: Floats) -> float:
             arc = network.arcs[network.lanes[gene]]
             kept[arc["head"]] += quantity
             kept[arc["tail"]] -= quantity
-            missed += 0.0 if quantity > network.noise else np.inf
+            missed += max(0.0, quantity - arc["capacity"]) if quantity > network.noise else np.inf
     for node in range(1, len(kept)):
         if node >= network.first_consumer:
             missed += abs(kept[node] - network.demand[node])
@@ -108,12 +108,12 @@ def _fill(network: Network, arcs: Records, wanted: Floats, need: Floats, consume
 def _send(network: Network, arcs: Records, wanted: Floats, lane: int, amount: float, any_supply: bool) -> float:
     """Bring up to `amount` from the manufacturers down a consumer's lane; return what got through."""
     site = arcs[network.into[arcs[lane]["tail"]]]
-    amount = min(amount, site["capacity"] - site["flow"])
+    amount = min(amount, site["capacity"] - site["flow"], arcs[lane]["capacity"] - arcs[lane]["flow"])
     sent = amount if site["tail"] == 0 and amount > network.noise else 0.0  # a direct lane
     for turn in range(4 if any_supply else 1):  # what is wanted, then lanes in use, then open manufacturers, then any
         for index in range(network.into[site["tail"]], network.into[site["tail"] + 1] if sent < amount else 0):
             inbound, supply = arcs[index], arcs[network.into[arcs[index]["tail"]]]
-            drawn = min(amount - sent, supply["capacity"] - supply["flow"])
+            drawn = min(amount - sent, supply["capacity"] - supply["flow"], inbound["capacity"] - inbound["flow"])
             drawn = min(drawn, wanted[index] - inbound["flow"]) if turn == 0 else drawn
             is_open = supply["flow"] > 0.0 or supply["fixed"] == 0.0
             if drawn > network.noise and (turn != 1 or inbound["flow"] > 0.0) and (turn != 2 or is_open):

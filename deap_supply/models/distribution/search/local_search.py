@@ -5,10 +5,10 @@ import random
 import numpy as np
 
 from deap_supply.models.distribution.network import Network
-from deap_supply.models.distribution.search.backbone import search_backbone
+from deap_supply.models.distribution.search.backbone import Effort, best_flows, search_backbone
 from deap_supply.models.distribution.search.effort import drawn_effort, reduced_costs
 from deap_supply.models.distribution.search.pivots import anneal_pivots
-from deap_supply.models.distribution.search.work import go_to, work_on
+from deap_supply.models.distribution.search.work import Work, go_to, work_on
 from deap_supply.tables import Floats
 
 _SHORT_ANNEALING, _LONG_ANNEALING = 8, 100  # steps for each candidate
@@ -19,11 +19,18 @@ _MOST_STEPS = 400_000
 def local_search(network: Network, genes: Floats, cost: float) -> Floats:
     """The genes that a search from feasible ones ends with. They may cost more."""
     work = work_on(network, genes)
-    effort, arcs = drawn_effort(network, work), work.arcs[: len(network.arcs)]
+    effort = drawn_effort(network, work)
     # While the backbone still gains much, the consumers' lanes are not worth polishing.
-    is_rough = effort.moves > 0 and search_backbone(network, work, effort) > _MUCH * abs(cost)
+    is_rough = effort.moves > 0 and search_backbone(network, work, effort, None) > _MUCH * abs(cost)
+    polish_lanes(network, work, effort, is_rough)
+    return np.asarray(work.arcs["flow"][network.lanes])
+
+
+def polish_lanes(network: Network, work: Work, effort: Effort, is_rough: bool) -> None:
+    """Pivot to the best flows on this backbone, and anneal them if the lanes to consumers have charges."""
+    arcs = work.arcs[: len(network.arcs)]
     flows, is_last_leg = work.flows.copy(), arcs["head"] >= network.first_consumer
-    search_backbone(network, work, effort._replace(moves=0, throughput=0.0))
+    best_flows(network, work, effort.shut)
     charges = arcs["fixed"][is_last_leg & (work.flows > 0)]
     if charges.any():
         is_free = ~is_last_leg & (arcs["fixed"] == 0)
@@ -34,4 +41,3 @@ def local_search(network: Network, genes: Floats, cost: float) -> Floats:
         steps = min((_SHORT_ANNEALING if is_rough else _LONG_ANNEALING) * len(candidates), _MOST_STEPS)
         heat = random.uniform(0.1, 0.35) * charges.mean()
         anneal_pivots(work.arcs, work.nodes, candidates, steps, heat, network.noise)
-    return np.asarray(arcs["flow"][network.lanes])

@@ -66,7 +66,7 @@ def _appraise_end(network: Network, arcs: Records, shut: float, values: Records,
     least = second = 2.0 * shut
     for index in range(network.into[node], network.into[node + 1]):
         lane = arcs[index]
-        if arcs[network.into[lane["tail"]]]["cost"] < shut:
+        if arcs[network.into[lane["tail"]]]["cost"] < shut and lane["capacity"] > 0.0:
             price = values[lane["tail"]]["price"]
             price += lane["cost"] if spread == np.inf else lane["slope"] + lane["fixed"] / spread
             least, second = min(least, price), min(second, max(least, price))
@@ -98,9 +98,9 @@ def _opening(network: Network, arcs: Records, values: Records, site: int) -> flo
         lane = arcs[network.by_tail[position]]
         end = values[lane["head"]]
         margin = end["price"] + end["lift"] - entry - lane["slope"]
-        if margin > 0.0 and end["amount"] > 0.0:
+        if margin > 0.0 and end["amount"] > 0.0 and lane["capacity"] > 0.0:
             margin -= lane["fixed"] / end["amount"] if lane["head"] < network.first_out else 0.0
-            values[count]["margin"], values[count]["wanted"] = margin, end["amount"]
+            values[count]["margin"], values[count]["wanted"] = margin, min(end["amount"], lane["capacity"])
             count, high = count + 1, max(high, margin)
     low, toll, gain = 0.0, 0.0, np.inf
     for _ in range(7):  # bisection on the dual price of the capacity

@@ -1,0 +1,1 @@
+"""The local search under a problem's rules."""

@@ -12,16 +12,22 @@ from deap_supply.errors import InputError, shown
 
 if TYPE_CHECKING:
     from deap_supply.core import Problem
+    from deap_supply.tables.formats.book import Book
 
 Source = Annotated[
     str,
     Argument(
         metavar="SOURCE",
-        help="A .json file, an .xlsx workbook, a folder of CSV files, a .vrp or Solomon file, or example:MODEL[/NAME].",
+        help="A workbook, a .json or .csv file, a folder of tables, a .vrp or Solomon file, or example:MODEL[/NAME].",
     ),
 ]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="PARAMETER=VALUE", help="Override a parameter.")]
 ModelName = Annotated[str | None, Option("--model", metavar="MODEL", help="The model, if the tables do not tell it.")]
+Names = Annotated[
+    list[str] | None,
+    Option("--map", metavar="THEIRS=OURS", help="Say what a sheet, column or name means. THEIRS= leaves it unused."),
+]
+Strict = Annotated[bool, Option("--strict", help="Make unused data an error.")]
 Within = Annotated[
     list[str] | None,
     Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
@@ -32,12 +38,37 @@ ProblemOut = Annotated[
 ]
 
 
-def load_problem(source: str, overrides: list[str] | None, model: str | None = None) -> "Problem":
-    from deap_supply.core import registry
-    from deap_supply.solving.loading import load_overridden
+def load_problem(
+    source: str,
+    overrides: list[str] | None,
+    model: str | None = None,
+    names: list[str] | None = None,
+    strict: bool = False,
+    is_quiet: bool = False,
+) -> "Problem":
+    """Tells what was read as what, unless it `is_quiet` because a summary will."""
+    from deap_supply.solving.loading import problem_from
+    from deap_supply.tables.reading import NOT_USED, worth_telling
 
-    named = {"model": registry.find(model, "--model").name} if model else {}
-    return load_overridden(source, read_assignments("--set", "PARAMETER=VALUE", overrides) | named, "--set")
+    problem = problem_from(*read_source(source, overrides, model, names, strict))
+    for note in () if is_quiet else worth_telling(problem.reading):
+        if note.found and note.read_as != NOT_USED:  # the others are warnings
+            print(f"note: {note}", file=sys.stderr)
+    return problem
+
+
+def read_source(
+    source: str, overrides: list[str] | None, model: str | None, names: list[str] | None, strict: bool
+) -> "tuple[Book, Path | None]":
+    from deap_supply.core import registry
+    from deap_supply.solving.loading import book_of
+
+    parameters = read_assignments("--set", "PARAMETER=VALUE", overrides)
+    parameters |= {"model": registry.find(model, "--model").name} if model else {}
+    pairs = [word.rpartition("=") for word in names or ()]
+    if faults := [f"--map {shown(''.join(pair))}: expected THEIRS=OURS" for pair in pairs if not pair[0].strip()]:
+        raise InputError(*faults)
+    return book_of(source, parameters, "--set", {theirs: ours for theirs, _, ours in pairs}, strict)
 
 
 def read_contender(word: str) -> Any:

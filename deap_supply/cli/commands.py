@@ -12,9 +12,11 @@ import deap_supply
 from deap_supply.cli.arguments import (
     AsJson,
     ModelName,
+    Names,
     Overrides,
     ProblemOut,
     Source,
+    Strict,
     Within,
     load_problem,
     read_assignments,
@@ -22,6 +24,7 @@ from deap_supply.cli.arguments import (
     read_sizes,
     read_within,
 )
+from deap_supply.cli.inspecting import inspect
 from deap_supply.cli.output import BAD_INPUT, NOT_FEASIBLE, finish, show, write_problem
 from deap_supply.errors import InputError, InputWarning
 
@@ -61,6 +64,8 @@ def solve(
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
     model: ModelName = None,
     overrides: Overrides = None,
+    names: Names = None,
+    strict: Strict = False,
     within: Within = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
     bound_time: Annotated[float | None, Option(metavar="S", help="Seconds for the bound; 5 by default.")] = None,
@@ -75,7 +80,7 @@ def solve(
     from deap_supply.solving.rescue import save_each
     from deap_supply.solving.result import check_output
 
-    problem = load_problem(source, overrides, model)
+    problem = load_problem(source, overrides, model, names, strict, is_quiet=not as_json)
     limits = read_within(problem, within)
     for path in out or ():
         check_output(path, problem, *([start] if start else []))
@@ -104,12 +109,17 @@ def solve(
     finish(result.best, result.front)
 
 
+app.command()(inspect)
+
+
 @app.command()
 def check(
     source: Source,
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or a saved result; for routing also a .sol file.")],
     model: ModelName = None,
     overrides: Overrides = None,
+    names: Names = None,
+    strict: Strict = False,
     within: Within = None,
     as_json: AsJson = False,
 ) -> None:
@@ -118,7 +128,7 @@ def check(
     from deap_supply.solving.front import Front
     from deap_supply.solving.reloading import result_from
 
-    problem = load_problem(source, overrides, model)
+    problem = load_problem(source, overrides, model, names, strict)
     solutions, facts = [problem.audit_with_rules(each) for each in problem.read_plans(plan)], _saved_facts(plan)
     for name, then in facts["parameters"].items() if isinstance(facts.get("parameters"), dict) else ():
         if (now := problem.parameters.to_dict().get(name, then)) != then:
@@ -159,13 +169,15 @@ def compare(
     retry: Annotated[bool, Option("--retry", help="Do again the runs that raised an error.")] = False,
     model: ModelName = None,
     overrides: Overrides = None,
+    names: Names = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Compare methods over instances and seeds, with statistics. Started again, it does only what is missing."""
     from deap_supply.study.comparing import Options
     from deap_supply.study.views import summarise
 
-    problems = [load_problem(source, overrides, model) for source in sources]
+    problems = [load_problem(source, overrides, model, names, strict) for source in sources]
     contenders = [read_contender(word.strip()) for word in methods.split(",")]
     options = Options(time_limit=time_limit, evaluations=evaluations, generations=generations)
     options.update(Options(jobs=jobs, scheduler=scheduler, out=out, retry=retry))
@@ -231,9 +243,11 @@ def convert(
     target: Annotated[Path, Argument(metavar="TARGET", help="A .json file, an .xlsx workbook, or a folder.")],
     model: ModelName = None,
     overrides: Overrides = None,
+    names: Names = None,
+    strict: Strict = False,
 ) -> None:
     """Write a problem in another format."""
-    write_problem(load_problem(source, overrides, model), target)
+    write_problem(load_problem(source, overrides, model, names, strict), target)
 
 
 def _saved_facts(plan: Path) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from deap_supply.tables import Dataset
 from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.files import PathLike, format_of, reading
 from deap_supply.tables.formats.memory import is_table, read_mapping
+from deap_supply.tables.reading import worth_telling
 from deap_supply.tables.validation.parts import parts_in
 
 PlanLike: TypeAlias = Plan | Solution | Mapping[str, Any] | PathLike
@@ -52,13 +53,14 @@ class Problem(Stored):
     source: Path | None = None
     source_name: str | None = None  # of its file or example, if that and `overrides` still give this problem
     overrides: Mapping[str, object] = MappingProxyType({})
+    names: Mapping[str, str] = MappingProxyType({})  # what the user said that the source's names mean
 
     @classmethod
     def read(cls, book: Book, source: Path | None = None) -> Self:
         cls.check_model(book)
         problem = cls.from_book(book)
         name = source.name if source else book.source if book.source.startswith("example:") else None
-        vars(problem).update(source=source, source_name=name, overrides=dict(book.overrides))
+        vars(problem).update(source=source, source_name=name, overrides=dict(book.overrides), names=dict(book.names))
         return problem
 
     def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
@@ -187,7 +189,11 @@ class Problem(Stored):
         book = read_mapping({PARAMETERS: changes.pop(PARAMETERS, self.parameters), **tables})
         changed = self.read(book.overridden(changes, "parameter"), self.source)
         name = self.source_name if has_same_tables else None
+        gone, named = set(given), changed.named_by_formulas()
+        earlier = [note for note in self.reading if note.table not in gone and note.own not in named | gone]
+        reading = tuple(dict.fromkeys([*earlier, *worth_telling(changed.reading)]))
         vars(changed).update(source_name=name, overrides={**self.overrides, **changes})
+        vars(changed).update(names=self.names, reading=reading)
         return changed
 
     def to_dict(self) -> dict[str, Any]:

@@ -46,7 +46,8 @@ class Solution:
     """A plan, what it costs and why, and every constraint that it breaks.
 
     `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables, or
-    further tables. A summary shows `main_tables`, or all if none are named.
+    further tables. A summary shows `main_tables`, or all if none are named. Tables and files show periods by
+    their `period_names`, while `plan` and `details` count them from 1.
     """
 
     plan: Any
@@ -56,6 +57,7 @@ class Solution:
     figures: dict[str, float] = field(default_factory=dict)
     details: Mapping[str, Columns] = field(default_factory=dict, repr=False)
     main_tables: tuple[str, ...] = field(default=(), repr=False)
+    period_names: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -94,7 +96,13 @@ class Solution:
         for name, columns in self.details.items():
             details = {label: [plain(value) for value in values] for label, values in columns.items()}
             sheets[name] = sheets.get(name, {}) | details
-        return sheets
+        return {name: self._with_period_names(columns) for name, columns in sheets.items()}
+
+    def _with_period_names(self, columns: Columns) -> Columns:
+        if not (self.period_names and "period" in columns):
+            return columns
+        names = dict(enumerate(self.period_names, 1))
+        return columns | {"period": [names.get(period, period) for period in columns["period"]]}
 
     def audit_sheets(self) -> dict[str, Columns]:
         parts = [(name, plain(cost)) for name, cost in self.cost_parts.items()]
@@ -106,14 +114,19 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A cost that is not finite is null."""
-        sheets = self.plan_sheets()
+        sheets, plan = self.plan_sheets(), self.plan.to_dict()
+        if self.period_names:
+            plan |= {
+                name: to_rows(self._with_period_names(table.to_columns()))
+                for name, table in self.plan.written_tables().items()
+            }
         return {
             "objectives": _plain_values(self.objectives),
             "feasible": self.feasible,
             "violations": [_plain_values(violation._asdict()) for violation in self.violations],
             "cost_parts": _plain_values(self.cost_parts),
             "figures": _plain_values(self.figures),
-            "plan": self.plan.to_dict(),
+            "plan": plan,
             "details": {name: to_rows(sheets[name]) for name in self.details if name not in self.plan.table_types()},
         }
 

@@ -8,7 +8,15 @@ from deap_supply.errors import InputError, shown
 from deap_supply.tables import Dataset
 from deap_supply.tables.columns import is_blank
 from deap_supply.tables.formats.book import PARAMETERS, Book
-from deap_supply.tables.formats.files import TABLE_FORMATS, PathLike, check_folder, check_target, write_tables
+from deap_supply.tables.formats.files import (
+    TABLE_FORMATS,
+    WORKBOOK,
+    PathLike,
+    check_folder,
+    check_target,
+    format_of,
+    write_tables,
+)
 from deap_supply.tables.formats.memory import name_value_columns
 from deap_supply.tables.formats.overwriting import keep_users_work
 from deap_supply.tables.labels import tidy
@@ -31,9 +39,8 @@ class Stored(Dataset):
 
     def stamped_sheets(self) -> dict[str, Columns]:
         parameters = name_value_columns(self.stamp() | self.parameters.to_dict())
-        return {PARAMETERS: parameters} | {
-            name: table.to_columns(with_clocks=True) for name, table in self.written_tables().items()
-        }
+        tables = {name: table.to_columns(with_clocks=True) for name, table in self.written_tables().items()}
+        return {PARAMETERS: parameters} | tables | self.names_sheet()
 
     def save(self, path: PathLike) -> None:
         """Write a .json file, an .xlsx workbook, or, for a name without an ending, a folder of CSV files.
@@ -42,6 +49,9 @@ class Stored(Dataset):
         """
         check_target(Path(path), TABLE_FORMATS)
         sheets = self.stamped_sheets()
+        empty = {name: table.to_columns() for name, table in self.named_tables().items() if name not in sheets}
+        if format_of(Path(path)) == WORKBOOK or any(Path(path, f"{name}.csv").exists() for name in empty):
+            sheets |= empty  # so that users find `rules`, and no rows of an earlier save stay behind
         check_folder(Path(path), sheets)
         declared = {name: [*kind.columns, *sheets.get(name, ())] for name, kind in self.table_types().items()}
         keep_users_work(Path(path), {**sheets, **declared})

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from deap_supply.core.wording import label
 from deap_supply.report import plots
-from deap_supply.report.summary import Block, Summary, block, summarise_result
+from deap_supply.report.summary import READING, Block, Summary, block, summarise_result
 from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.result import Result
 from deap_supply.tables.columns import plain
@@ -40,7 +40,8 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
         headline=[fact for fact in summary.facts if fact[0] in (*objectives, "gap")],
         facts=[fact for fact in summary.facts if fact[0] not in (*objectives, "gap", "feasible")],
         violations=[each for each in summary.blocks if each.title == "violations"],
-        overview=[each for each in summary.blocks if each.title not in {*plan_titles, "violations"}],
+        overview=[each for each in summary.blocks if each.title not in {*plan_titles, "violations", READING}],
+        reading=[each for each in summary.blocks if each.title == READING],
         tables=[each for each in summary.blocks if each.title in plan_titles],
         pictures={label(name): _picture(panels[name]) for name in sorted(panels, key="convergence".__eq__)},
         settings=[
@@ -85,7 +86,7 @@ def _how_to_repeat(result: Result) -> str:
         words = ["deap-supply", "solve", problem.source_name, "--method", result.method, "--seed", str(result.seed)]
         words += ["--no-bound"] * (not options.pop("bound", True))
         words += [word for name, value in options.items() for word in (f"--{name.replace('_', '-')}", str(value))]
-        for flag, values in (("--set", problem.overrides), ("--within", result.limits)):
+        for flag, values in (("--set", problem.overrides), ("--map", problem.names), ("--within", result.limits)):
             words += [word for name, value in values.items() for word in (flag, f"{name}={value}")]
         return shlex.join(words)
     arguments = ["toolbox=toolbox" if result.edits or result.method == "custom" else repr(result.method)]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from deap_supply.core.solution import FIXED, Solution
 from deap_supply.core.wording import counted, headline, label, number
+from deap_supply.errors import listed
 from deap_supply.evolution.measures import well_spread
 from deap_supply.report.gaps import bound_facts
 from deap_supply.rules.rulebook import SUMMARY as RULES
@@ -13,9 +14,11 @@ from deap_supply.solving.front import Front
 from deap_supply.solving.result import Result
 from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.memory import name_value_columns
+from deap_supply.tables.reading import NOT_USED, as_columns, worth_telling
 from deap_supply.tables.sheet import Columns
 
 MOST_ROWS = 20
+READING = "how the data was read"
 _POINTS_SHOWN = 7
 
 
@@ -102,7 +105,12 @@ def summarise_result(result: Result, most: int | None = None) -> Summary:
         *bound_facts(result),
         ("search", _effort(result)),
     ]
-    return best._replace(title=title if best.feasible else f"{title}: no feasible plan found", facts=facts)
+    notes = worth_telling(result.problem.reading)
+    if unused := [note.found for note in notes if note.read_as == NOT_USED]:
+        facts.append((NOT_USED, listed(unused)))
+    blocks = best.blocks + ([block(READING, as_columns(notes), max(most or 0, 5 * MOST_ROWS))] if notes else [])
+    title = title if best.feasible else f"{title}: no feasible plan found"
+    return best._replace(title=title, facts=facts, blocks=blocks)
 
 
 def unchecked_facts(names: Sequence[str]) -> list[tuple[str, str]]:

@@ -94,7 +94,7 @@ def _problem(path: Path, facts: Mapping[str, Any]) -> Problem:
     if not name or not (name.startswith(EXAMPLE) or places):
         reason = f"its problem {name!r} is not beside it" if name else "it does not name its problem's file"
         raise InputError(f"{path}: {reason}; give that too, as in load_result(path, problem)")
-    return load(name if name.startswith(EXAMPLE) else places[0], **facts["overrides"])
+    return load(name if name.startswith(EXAMPLE) else places[0], names=facts.get("names"), **facts["overrides"])
 
 
 def _plans(path: Path, problem: Problem, chosen: int) -> dict[int, Plan]:

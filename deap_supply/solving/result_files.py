@@ -15,22 +15,24 @@ from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.files import JSON, format_of, read_book, reading
 from deap_supply.tables.formats.json_file import read_json
 from deap_supply.tables.formats.memory import name_value_columns
-from deap_supply.tables.sheet import Columns, Grid, filled
+from deap_supply.tables.reading import as_columns, worth_telling
+from deap_supply.tables.sheet import Columns, Grid, filled, to_rows
 from deap_supply.version import __version__
 
-SUMMARY, RUN, LOGBOOK = "summary", "run", "logbook"
+SUMMARY, READING, RUN, LOGBOOK = "summary", "reading", "run", "logbook"
 
 
 def sheet_names(problem: Problem) -> list[str]:
     """All that a result of this problem may have."""
     plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
     fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)]
-    return [SUMMARY, *plan_tables, "cost_parts", "violations", *fronts, RUN, LOGBOOK]
+    return [SUMMARY, *plan_tables, "cost_parts", "violations", *fronts, READING, RUN, LOGBOOK]
 
 
 def document(result: Outcome) -> dict[str, Any]:
     solutions = [solution.to_dict() for solution in result.solutions]
-    return _headline(result) | _run(result) | {"solutions": solutions, LOGBOOK: _logbook(result)}
+    reading = {name: to_rows(columns) for name, columns in _reading(result).items()}
+    return _headline(result) | _run(result) | reading | {"solutions": solutions, LOGBOOK: _logbook(result)}
 
 
 def sheets(result: Outcome) -> dict[str, Columns]:
@@ -42,7 +44,7 @@ def sheets(result: Outcome) -> dict[str, Columns]:
     parameters = name_value_columns(_stamp(result) | best.plan.parameters.to_dict())
     tables |= best.plan_sheets() | {PARAMETERS: parameters} | best.audit_sheets()
     tables |= result.front.sheets() if result.front else {}
-    return tables | {RUN: name_value_columns(run), LOGBOOK: _logbook(result)}
+    return tables | _reading(result) | {RUN: name_value_columns(run), LOGBOOK: _logbook(result)}
 
 
 def read_facts(path: Path) -> dict[str, Any]:
@@ -99,6 +101,7 @@ def _run(result: Outcome) -> dict[str, Any]:
         **({"chosen": result.front.chosen, "limits": dict(result.limits)} if result.front else {}),
         "source": problem.source_name,
         "overrides": _plain_values(problem.overrides),
+        **({"names": dict(problem.names)} if problem.names else {}),
         "parameters": problem.parameters.to_dict(),
         "options": _plain_values(result.options),
         "settings": _plain_values(asdict(result.settings)) if result.settings else None,
@@ -111,6 +114,11 @@ def _run(result: Outcome) -> dict[str, Any]:
         "problem_fingerprint": problem.fingerprint(),
         "plan_fingerprint": result.best.plan.fingerprint(),
     }
+
+
+def _reading(result: Outcome) -> dict[str, Columns]:
+    notes = worth_telling(result.problem.reading)
+    return {READING: as_columns(notes)} if notes else {}
 
 
 def _plain_values(values: Mapping[str, object]) -> dict[str, object]:

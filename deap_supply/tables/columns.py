@@ -85,12 +85,16 @@ class Column(Generic[One, Many]):
 
     A column without a default is required. With a default of NaN, a blank stays blank. `since` is the first
     format that has the column: a later one than 1 is written only where it holds something else than its default.
+    `words` are what else the trade calls it, separated by commas. `per` has the first word of the declared unit of
+    what a price or a rate is for, as "distance", so that a price per mile can follow distances in kilometres.
     """
 
     meaning: str
     unit: str = ""
     default: One | None = field(default=None, kw_only=True)
     since: int = field(default=1, kw_only=True)
+    words: str = field(default="", kw_only=True)
+    per: str = field(default="", kw_only=True)
 
     def read(self, cell: object) -> One:
         """The value of a cell that is not blank."""

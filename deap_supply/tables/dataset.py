@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, cast, get_type_hints
 
 import numpy as np
 
-from deap_supply.errors import InputError
 from deap_supply.tables.columns import Floats
-from deap_supply.tables.formats.book import PARAMETERS, Book
+from deap_supply.tables.formats.book import NAMES, PARAMETERS, Book
 from deap_supply.tables.formats.memory import name_value_columns, read_mapping, to_frames
 from deap_supply.tables.own import names_in
-from deap_supply.tables.sheet import Columns
+from deap_supply.tables.periods import PERIOD_NAMES
+from deap_supply.tables.reading import NOT_USED, Note, Reading, ReadingError, within
+from deap_supply.tables.recognition.steps import recognise
+from deap_supply.tables.recognition.vocabulary import Vocabulary
+from deap_supply.tables.sheet import Columns, to_rows
 from deap_supply.tables.table import Frozen, Record, Table
 from deap_supply.tables.validation.validator import Validator
 
@@ -39,6 +42,7 @@ class Dataset(Frozen):
     parameters: Record
     keeps_own: ClassVar[bool] = False  # whether columns and tables that nothing declares are kept
     own_tables: Mapping[str, Table] = MappingProxyType({})
+    reading: Reading = ()  # what was read as what, and what was not used
 
     def __init__(self, **tables: object) -> None:
         self._fill(read_mapping(tables), None, warn=True)
@@ -107,12 +111,32 @@ class Dataset(Frozen):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         parameters = {PARAMETERS: values} if (values := self.parameters.to_dict()) else {}
-        return parameters | {name: table.to_rows() for name, table in self.written_tables().items()}
+        names = {name: to_rows(columns) for name, columns in self.names_sheet().items()}
+        return parameters | {name: table.to_rows() for name, table in self.written_tables().items()} | names
 
     def to_sheets(self) -> dict[str, Columns]:
         """The tables as a workbook has them, with the parameters as a table of `name` and `value`."""
         parameters = {PARAMETERS: name_value_columns(values)} if (values := self.parameters.to_dict()) else {}
-        return parameters | {name: table.to_columns() for name, table in self.written_tables().items()}
+        tables = {name: table.to_columns() for name, table in self.written_tables().items()}
+        return parameters | tables | self.names_sheet()
+
+    def names_sheet(self) -> dict[str, Columns]:
+        """The table that keeps the user's own data from being taken for ours on the next reading, if any could be."""
+        if not (self.own_tables or any(table.own_columns for table in self.named_tables().values())):
+            return {}
+        vocabulary, named = Vocabulary.of(self.table_types(), self.record_type()), self.named_by_formulas()
+        labels = [
+            f"{title}.{name}"
+            for title, table in self.named_tables().items()
+            for name in table.own_columns
+            if name not in named and vocabulary.may_mean(name, title)
+        ]
+        labels += [
+            title
+            for title, table in self.own_tables.items()
+            if title not in named and any(vocabulary.may_mean(name) for name in (title, *table.own_columns))
+        ]
+        return {NAMES: {"theirs": labels, "ours": ["not used"] * len(labels)}} if labels else {}
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -124,6 +148,8 @@ class Dataset(Frozen):
         digest = sha256()
         for table, holder in {PARAMETERS: self.parameters, **self.named_tables()}.items():
             for name, column in holder.columns.items():
+                if (table, name) == (PARAMETERS, PERIOD_NAMES):
+                    continue  # what periods are called changes no answer
                 values = holder.column(name) if isinstance(holder, Table) else column.pack([getattr(holder, name)])
                 defaults = column.pack([column.default] * len(values))
                 if isinstance(values, np.ndarray):
@@ -155,12 +181,25 @@ class Dataset(Frozen):
 
     def _fill(self, book: Book, about: Dataset | None, warn: bool) -> None:
         book.check_format()
+        if self.keeps_own:
+            book, faults, *_ = recognise(book, self.table_types(), self.record_type())
+            if faults:
+                raise ReadingError.of(faults, within(book.source, book.reading))
         listed: dict[str, Table | Record] = {PARAMETERS: about.parameters, **about.named_tables()} if about else {}
         validator = Validator(book, self.record_type(), listed, self.table_types(), self.keeps_own)
         tables = validator.read()
         own = {name: tables.pop(name) for name in list(tables) if name not in self._declared()}
         vars(self).update(tables, own_tables=own)
         self._offer(own)
-        if faults := validator.findings.faults or list(self.faults()):
-            raise InputError(*faults)
-        validator.findings.warn([*validator.findings.unused, *self.unused()] if warn else [])
+        findings = validator.findings
+        remarks = map(Note.remark, findings.notes + findings.doubts)
+        reading = within(book.source, [*book.reading, *findings.reading, *remarks])
+        if faults := findings.faults or list(self.faults()):
+            raise ReadingError.of(faults, reading)
+        idle = list(self.unused()) if warn else []
+        unused = [*(str(note) for note in book.reading if note.read_as == NOT_USED and not note.why), *findings.unused]
+        if book.is_strict and (unused or idle):
+            advice = 'strict reading allows no unused data; to let a column or a table pass, say --map "Its name="'
+            raise ReadingError.of([*unused, *idle, f"{book.source}: {advice}"], reading)
+        vars(self).update(reading=reading + within(book.source, map(Note.remark, idle)))
+        findings.warn([*findings.doubts, *unused, *idle] if warn else [])

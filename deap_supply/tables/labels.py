@@ -15,12 +15,14 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _UNITS = f"{CURRENCIES}|kg|g|t|lbs?|tonnes?|tons?|km|mi|miles|m3|l|min|mins|minutes|h|hrs|hours|days|pcs|units|pallets"
 _LAST_UNIT = re.compile(rf"[\s_,/]+(in[\s_]+)?({_UNITS}|[$€£¥%])((/|[\s_]+per[\s_]+)\w+)?$")
 _MONEY = f"(?:{CURRENCIES}|[$€£¥])"
-_OF_WHAT = f"( ?{_MONEY}| (of )?[a-z]+)?"
+_OF_WHAT = f"( ?{_MONEY}| (of )?([a-z]+3?|{_MONEY}))?"
+_BAR = re.compile(r"/|\bper\b(?! ?cent)|\ba (?=(?:year|month|week|day)\b)")
 _THOUSAND = r"('?000s?|k|thousands?|1[,. ]?000s?(?! ?(kg|g|l|m|km|lbs?)\b))"  # "1,000 kg" is what a price is for
 _POWERS = {
-    rf"(in |x ?|× ?)?{_MONEY}? ?{_THOUSAND}{_OF_WHAT}": 3,
-    rf"(in )?({_MONEY} ?m|m ?{_MONEY}|{_MONEY}? ?(mn|mio|millions?){_OF_WHAT})": 6,
-    r"(in )?(%|per ?cent)( ?(p\.?a\.?|/.*|(per|a|of) .*))?": -2,
+    rf"(in |x ?|× ?)?{_MONEY}? ?{_THOUSAND}{_OF_WHAT}|t(eur|chf|usd|sek|€)": 3,
+    rf"(in )?({_MONEY} ?m|m ?{_MONEY}|{_MONEY}? ?(mn|mm(?= ?{_MONEY})|mio\.?|millions?){_OF_WHAT}|\$ ?mm)": 6,
+    rf"(in )?{_MONEY}? ?(bn|billions?){_OF_WHAT}": 9,
+    r"(in )?(%|per ?cent)( ?(p\.?a\.?|(a|of) .*))?": -2,
 }
 
 
@@ -33,7 +35,7 @@ def declared(label: object, names: Iterable[str]) -> str | None:
     """The name that a label means, whatever its case, spacing and unit: "Set-up cost ($)" is setup_cost."""
     if not isinstance(label, str) or len(label) > 200:
         return None
-    by_letters = {_letters(name): name for name in names}
+    by_letters = {letters(name): name for name in names}
     return next((by_letters[form] for form in _forms(label) if form in by_letters), None)
 
 
@@ -42,7 +44,7 @@ def without_brackets(label: str) -> str:
 
 
 def is_exact(label: object, name: str) -> bool:
-    return _letters(str(label)) == _letters(name)
+    return letters(str(label)) == letters(name)
 
 
 def unit_in(label: object) -> str:
@@ -59,15 +61,22 @@ def as_unit(cell: object) -> str:
 
 def power_of(unit: str) -> int:
     """The power of ten that a unit puts on its numbers: 3 for thousands, -2 for percent. "Per 1,000" has none."""
-    return next((power for pattern, power in _POWERS.items() if re.fullmatch(pattern, unit)), 0)
+    above = numerator_and_rest(unit)[0].replace("’", "'")
+    return next((power for pattern, power in _POWERS.items() if re.fullmatch(pattern, above)), 0)
+
+
+def numerator_and_rest(unit: str) -> tuple[str, str]:
+    """ "k$/month" is thousands of dollars, for each month."""
+    above, *below = _BAR.split(unit.replace("_", " ").replace("p.a.", "per year"), maxsplit=1)
+    return above.strip(), "".join(below).strip()
 
 
 @lru_cache(maxsize=4096)
 def _forms(label: str) -> tuple[str, ...]:
     bare = without_brackets(label).strip().lower()
-    return tuple(map(_letters, (label, bare, _LAST_UNIT.sub("", bare), bare.partition("\n")[0])))
+    return tuple(map(letters, (label, bare, _LAST_UNIT.sub("", bare), bare.partition("\n")[0])))
 
 
 @lru_cache(maxsize=4096)
-def _letters(label: str) -> str:
+def letters(label: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", label).lower()))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from deap_supply.tables.columns import is_blank
@@ -55,6 +56,10 @@ class Grid(NamedTuple):
 
     delimiter: a CSV file's, or WORKBOOK_CELLS. Data from JSON or Python has none, and its first row is the header.
     faults, notes: errors and warnings that count only if the table is used; a sheet of remarks may look as it likes.
+    title: the sheet's or the file's name as it is spelt.
+    is_turned: whether its rows are the sheet's columns. `numbers` then has their positions, and `positions` the rows.
+    unit, theirs, left: what recognition found: a matrix's unit, the user's headers by our names, and the headers that
+        are to stay unused.
     """
 
     place: str
@@ -65,6 +70,11 @@ class Grid(NamedTuple):
     notes: Sequence[str] = ()
     positions: Sequence[int] = ()  # of the columns, where empty ones were left out
     is_hidden: bool = False
+    title: str = ""
+    is_turned: bool = False
+    unit: str = ""
+    theirs: Mapping[str, str] = MappingProxyType({})
+    left: Sequence[str] = ()
 
     @classmethod
     def of(cls, place: str, rows: Iterable[Row], delimiter: str = "") -> Grid:
@@ -78,8 +88,37 @@ class Grid(NamedTuple):
     def position(self, index: int) -> int:
         return self.positions[index] if self.positions else index
 
+    def part(self, rows: Iterable[int], indices: Sequence[int] | None = None) -> Grid:
+        """Some rows and columns, which keep their places on the sheet."""
+        rows = list(rows)
+        part = self._replace(rows=[self.rows[row] for row in rows], numbers=[self.numbers[row] for row in rows])
+        if indices is None:
+            return part
+        last = len(self.positions) - 1
+        positions = [self.position(min(at, last) if self.positions else at) for at in indices]
+        return part._replace(rows=[[cell_at(row, at) for at in indices] for row in part.rows], positions=positions)
+
+    def turned(self) -> Grid:
+        indices = sorted({at for row in self.rows for at in filled(row)})
+        rows = [[cell_at(row, at) for row in self.rows] for at in indices]
+        numbers = [self.position(at) for at in indices]
+        return self._replace(rows=rows, numbers=numbers, positions=self.numbers, is_turned=True)
+
+    def with_header(self, top: int, labels: Mapping[int, object]) -> Grid:
+        old = self.rows[top]
+        header = [labels.get(at, cell_at(old, at)) for at in range(max(len(old), max(labels) + 1))]
+        return self._replace(rows=[*self.rows[:top], header, *self.rows[top + 1 :]])
+
     def origin(self, rows: Sequence[int], indices: Mapping[str, int | Sequence[int]]) -> Origin:
         """For some of the rows, and columns at some indices."""
+        if self.is_turned:
+            across = [self.numbers[row] for row in rows]
+            each = {
+                name: Origin(self.place, [self.position(at)] * len(rows), {name: across})
+                for name, at in indices.items()
+                if isinstance(at, int)
+            }
+            return Origin(self.place, [self.position(0)] * len(rows), elsewhere=each)
         positions = {
             name: self.position(at) if isinstance(at, int) else list(map(self.position, at))
             for name, at in (indices.items() if self.delimiter else ())
@@ -94,6 +133,7 @@ class Sheet:
     units: what each column's header says after its name.
     strangers: the headers that nothing declares, with their first cells.
     own: the headers of those strangers that are kept among the columns, by their names there.
+    theirs: the user's headers by our names.
     """
 
     origin: Origin
@@ -104,6 +144,8 @@ class Sheet:
     faults: Sequence[str] = ()
     notes: Sequence[str] = ()
     own: Mapping[str, str] = field(default_factory=dict)
+    theirs: Mapping[str, str] = field(default_factory=dict)
+    left: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.origin.row_numbers)

@@ -94,10 +94,12 @@ class Table(_Declared, ManyRows):
 
     A column that is named like a keyword or a method is declared and read with an underscore after it, as `from_`.
     `since` is the first format that has the table: a later one than 1 is written only where it has rows.
+    `called` has other titles that such a table may have, separated by commas.
     """
 
     optional: ClassVar[bool] = False
     since: ClassVar[int] = 1
+    called: ClassVar[str] = ""
     _own: Mapping[str, Floats | tuple[str, ...]] = {}  # with NaN for a blank, so that it is written back as one
     _own_clocks: Sequence[str] = ()
     _origin: Origin | None

@@ -153,8 +153,6 @@ def test_a_template_explains_every_column(model, cli):
     workbook = openpyxl.load_workbook("x.xlsx")
     guide = {row[:2]: row[2] for row in workbook["guide"].iter_rows(values_only=True)}
     for table, kind in model.problem.table_types().items():
-        if kind.since > 1 and table not in workbook:  # it is written only where it has rows
-            continue
         for cell in workbook[table][1]:
             meaning = kind.columns[cell.value].meaning.replace("`", "")
             assert guide[table, cell.value] == meaning

@@ -279,8 +279,7 @@ def test_a_doubtful_row_is_kept_and_told(load, row, message):
 
 
 def test_a_key_under_another_header_does_not_mean_all(load):
-    with pytest.raises(InputError, match="column 'distributor' is missing; is it 'warehouse'"):
-        load({"outbound": [["warehouse", *OUTBOUND[0][1:]], *OUTBOUND[1:]]})
+    assert load({"outbound": [["Shed", *OUTBOUND[0][1:]], *OUTBOUND[1:]]}) == from_rows(CLEAN)
 
 
 def test_half_a_matrix_of_distances_counts_both_ways(load):
@@ -314,7 +313,7 @@ def test_merged_cells_count_in_each_row(tmp_path):
     with pd.ExcelWriter(tmp_path / "x.xlsx", mode="a", if_sheet_exists="replace") as writer:
         wide.rename(columns="Week {}".format).to_excel(writer, sheet_name="demand")
     assert openpyxl.load_workbook(tmp_path / "x.xlsx")["demand"].merged_cells.ranges
-    assert deap_supply.load(tmp_path / "x.xlsx") == clean
+    assert deap_supply.load(tmp_path / "x.xlsx") == clean.replace(period_names="Week 1; Week 2; Week 3; Week 4")
 
 
 def test_offers_may_be_a_matrix_for_each_column(load):
@@ -379,7 +378,7 @@ def test_times_of_day_are_minutes(tmp_path, moments):
     ("stops", "message"),
     [
         ([["stop", "earliest", "latest"], ["A", 8, "17:00"], ["B"]], "cell B2: 8 stands among times of day"),
-        ([["stop", "latest", "Service time (h)"], ["A", "17:00", 1], ["B"]], "the unit is 'h', but"),
+        ([["stop", "latest", "Service time (mm:ss)"], ["A", "17:00", "1:30"], ["B"]], "the unit is 'mm:ss', but"),
     ],
 )
 def test_times_that_are_not_clear(load, stops, message):
@@ -445,8 +444,8 @@ def test_all_faults_are_told_together_by_their_cells(tmp_path):
         re.sub(r".*x.xlsx, sheet (\w+).*?(, cell (\w+))?: ", r"\1 \3 ", fault) for fault in caught.value.faults
     ] == [
         "consumers A4 2026-01-02 00:00:00 is a date or a time; if a spreadsheet made it one, format the cell as text",
-        "consumers  column 'demand' is missing; is it 'demnad'?",
-        "outbound A2 unknown distributor 'Koeln'; did you mean 'Köln'?",
+        "consumers  column 'demand' is missing; is it 'demnad'? If so, say --map \"demnad=demand\"",
+        "outbound A2 unknown distributor 'Koeln'; did you mean 'Köln'? If so, say --map \"Koeln=Köln\"",
         "outbound B1 unknown consumer '7'; choose from 007, NA",
         "distributors B4 'lots' is not a number",
         "distributors B5 the cell shows the error #DIV/0!",

@@ -241,7 +241,7 @@ def test_a_formula_without_a_stored_value_is_not_taken_for_a_blank(tmp_path):
         ("x.json", b'{"parameters": {"rate": 1, "rate": 2}}', "'rate' is given twice"),
         ("x.json", b"[" * 100_000, "nested more than 20 deep"),
         ("x.xlsx", b"not a zip", "not a readable .xlsx workbook"),
-        ("x.csv", b"a,b", "give the folder"),
+        ("x.csv", b"a,b", "table 'sites' is missing"),
         ("x.txt", b"", "expected a .json file"),
     ],
     ids=range(7),

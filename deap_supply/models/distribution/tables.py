@@ -25,15 +25,40 @@ ENDS = {
 
 class Parameters(Record):
     freight_rate = Number(
-        "the cost of a unit over a distance, where a table of lanes is left out", "money", default=nan, since=2
+        "the cost of a unit over a distance, where a table of lanes is left out",
+        "money",
+        default=nan,
+        since=2,
+        per="units distance",
+        words="freight, freight cost, transport rate, transport cost, shipping rate, shipping cost, cost per km, "
+        "cost per mile",
     )
 
 
 class Located(Table):
-    x = Number("where it lies on a plane", "distance", default=nan, at_least=-LARGEST, since=2)
-    y = Number("likewise", "distance", default=nan, at_least=-LARGEST, since=2)
-    latitude = Number("where it lies on the globe", "degrees", default=nan, at_least=-90, at_most=90, since=2)
-    longitude = Number("likewise; distances are then km", "degrees", default=nan, at_least=-180, at_most=360, since=2)
+    x = Number(
+        "where it lies on a plane",
+        "distance",
+        default=nan,
+        at_least=-LARGEST,
+        since=2,
+        words="x coordinate, easting, x position",
+    )
+    y = Number(
+        "likewise", "distance", default=nan, at_least=-LARGEST, since=2, words="y coordinate, northing, y position"
+    )
+    latitude = Number(
+        "where it lies on the globe", "degrees", default=nan, at_least=-90, at_most=90, since=2, words="lat"
+    )
+    longitude = Number(
+        "likewise; distances are then km",
+        "degrees",
+        default=nan,
+        at_least=-180,
+        at_most=360,
+        since=2,
+        words="lon, long, lng",
+    )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -41,10 +66,35 @@ class Located(Table):
 
 
 class _Manufacturer(Table):
-    manufacturer = Key("the manufacturer's name")
-    capacity = Number("the most that it sends", "units", default=inf, at_most=_ANY_SIZE)
-    open_cost = Number("the cost if it sends anything", "money", default=0.0, since=2)
-    unit_cost = Number("the cost of making a unit", "money", default=0.0, since=2)
+    manufacturer = Key(
+        "the manufacturer's name",
+        words="plant, factory, supplier, source, origin, producer, mill, works, production site, vendor, farm, "
+        "mine, quarry, refinery, cannery, brewery, dairy",
+    )
+    capacity = Number(
+        "the most that it sends",
+        "units",
+        default=inf,
+        at_most=_ANY_SIZE,
+        words="supply, max capacity, max supply, output, max output, production, max production, available, "
+        "availability, stock, inventory, on hand, limit, throughput, max throughput",
+    )
+    open_cost = Number(
+        "the cost if it sends anything",
+        "money",
+        default=0.0,
+        since=2,
+        words="fixed cost, setup cost, rent, overhead, fixed charge, running cost, operating cost, "
+        "fixed operating cost, lease, cost to open, facility cost",
+    )
+    unit_cost = Number(
+        "the cost of making a unit",
+        "money",
+        default=0.0,
+        since=2,
+        per="units",
+        words="production cost, variable cost, manufacturing cost, cost per unit, making cost, purchase price",
+    )
 
 
 class Manufacturers(_Manufacturer, Located):
@@ -52,10 +102,34 @@ class Manufacturers(_Manufacturer, Located):
 
 
 class _Distributor(Table):
-    distributor = Key("the distributor's name")
-    capacity = Number("the most that passes through", "units", default=inf, at_most=_ANY_SIZE)
-    open_cost = Number("the cost if anything passes through", "money", default=0.0)
-    unit_cost = Number("the cost of handling a unit", "money", default=0.0, since=2)
+    distributor = Key(
+        "the distributor's name",
+        words="dc, warehouse, distribution centre, depot, hub, facility, cross dock, terminal, wholesaler, "
+        "fulfilment centre, fulfillment centre, transshipment",
+    )
+    capacity = Number(
+        "the most that passes through",
+        "units",
+        default=inf,
+        at_most=_ANY_SIZE,
+        words="throughput, max throughput, max capacity, supply, max volume, max flow, limit, throughput limit, "
+        "available, availability, stock, inventory",
+    )
+    open_cost = Number(
+        "the cost if anything passes through",
+        "money",
+        default=0.0,
+        words="fixed cost, setup cost, rent, overhead, fixed charge, running cost, operating cost, "
+        "fixed operating cost, lease, cost to open, facility cost",
+    )
+    unit_cost = Number(
+        "the cost of handling a unit",
+        "money",
+        default=0.0,
+        since=2,
+        per="units",
+        words="handling cost, handling, variable cost, cost per unit, handling fee, processing cost",
+    )
 
 
 class Distributors(_Distributor, Located):
@@ -63,18 +137,39 @@ class Distributors(_Distributor, Located):
 
 
 class _Consumer(Table):
-    consumer = Key("the consumer's name")
-    demand = Number("what it must receive", "units")
+    consumer = Key(
+        "the consumer's name",
+        words="customer, store, shop, retailer, market, client, outlet, destination, buyer, dealer, demand point, "
+        "branch, supermarket, region, zone",
+    )
+    demand = Number(
+        "what it must receive",
+        "units",
+        words="requirement, required, need, needed, order, ordered, order quantity, quantity, volume, sales, "
+        "forecast, consumption, wanted, request",
+    )
 
 
 class Consumers(_Consumer, Located):
-    pass
+    called = "demand, order, requirement"
 
 
 class LaneCosts(Table):
+    called = "lane, route, arc, link, freight, transport, shipping, cost, rate, tariff, haulage, edge"
     optional = True
-    unit_cost = Number("the cost of moving a unit", "money")
-    fixed_cost = Number("the cost if the lane carries anything", "money", default=0.0)
+    unit_cost = Number(
+        "the cost of moving a unit",
+        "money",
+        per="units",
+        words="cost, rate, freight, freight rate, freight cost, shipping cost, transport cost, delivery cost, "
+        "variable cost, cost per unit, tariff, price, haulage",
+    )
+    fixed_cost = Number(
+        "the cost if the lane carries anything",
+        "money",
+        default=0.0,
+        words="fixed charge, setup cost, fixed fee, flat fee, open cost, fixed",
+    )
 
 
 class Inbound(InboundKeys, LaneCosts):

@@ -51,7 +51,8 @@ def audit(data: Data, levels: Levels, plan: Plan) -> Solution:
         "backorders": _rows(data, AXES["deliveries"], backorders),
     }
     shown = ("goals", "periods", "production")
-    return valued(Solution(plan, {}, tuple(violations), details=details, main_tables=shown), data, levels, values)
+    solution = Solution(plan, {}, tuple(violations), details=details, main_tables=shown, period_names=data.period_names)
+    return valued(solution, data, levels, values)
 
 
 def valued(solution: Solution, data: Data, levels: Levels, values: Floats) -> Solution:
@@ -80,7 +81,7 @@ def _quantities(data: Data, plan: Plan, name: str, violations: list[Violation]) 
         if breaks(abs(quantity := float(table.quantity[row])), 0):
             *names, period = (getattr(table, key)[row] for key in table.key_columns())
             rule = "at least 0" if quantity < 0 else "no lane" if name.endswith("shipments") else "no demand"
-            violations.append(Violation(rule, f"{', '.join(names)}, period {period}", abs(quantity)))
+            violations.append(Violation(rule, f"{', '.join(names)}, {data.period(period)}", abs(quantity)))
     return grid
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from deap_supply.models.planning.tables import Tables
 from deap_supply.tables import Floats, Table
 from deap_supply.tables.formats.limits import check_cells
+from deap_supply.tables.periods import names_in
 
 # An account is one customer of one retailer. As an axis it spares the many pairs that do no trade.
 ACCOUNT = "account"
@@ -27,6 +28,7 @@ class Data:
     def __init__(self, problem: Tables) -> None:
         lanes, demand = problem.plant_lanes, problem.demand
         self.degree = problem.parameters.feasibility_degree
+        self.period_names = names_in(problem.parameters)
         self.names: dict[str, dict[Any, int]] = {
             "item": problem.items.row_of,
             "plant": lanes.names_in("plant"),
@@ -83,7 +85,10 @@ class Data:
     def where(self, axes: Sequence[str], position: Iterable[int]) -> str:
         """One place in words, as "I1, P2, period 3"."""
         keys = self.keys(axes, np.array([[place] for place in position]))
-        return ", ".join(f"period {name}" if key == "period" else name for key, (name,) in keys.items())
+        return ", ".join(self.period(name) if key == "period" else name for key, (name,) in keys.items())
+
+    def period(self, number: int) -> str:
+        return self.period_names[number - 1] if number <= len(self.period_names) else f"period {number}"
 
     def _grid(self, table: Table, column: str, fill: float, axes: Sequence[str] = ()) -> Floats:
         axes = axes or list(table.key_columns())

@@ -61,7 +61,7 @@ def _unmet(problem: Tables, data: Data, network: Network) -> Iterator[str]:
         return
     yield (
         f"{problem.demand.title}: the network can deliver only {_amount(total - unmet.sum())} of the {_amount(total)} "
-        f"ordered by the end of period {len(data.names['period'])}, {_amount(unmet.sum())} short"
+        f"ordered by the end of {data.period(len(data.names['period']))}, {_amount(unmet.sum())} short"
     )
     by_retailer = np.array([np.bincount(data.retailer_of, row) for row in unmet])
     short = sorted(np.argwhere(by_retailer > _SLACK * unmet.sum()).tolist(), key=lambda at: -by_retailer[tuple(at)])

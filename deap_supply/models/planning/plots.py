@@ -42,7 +42,7 @@ def production(axes: Axes, problem: Problem, solution: Solution) -> None:
     colours = [shades(index if len(names) > 5 else 0.1 + 0.16 * index) for index in range(len(names))]
     handles = _stacked(axes, totals["period"], list(made), colours)
     handles += axes.plot(totals["period"], totals["demand"], "o-", color=ACCENT, markersize=4)
-    _finish(axes, "Production", handles, [*names, "demand"])
+    _finish(axes, solution, "Production", handles, [*names, "demand"])
 
 
 def stocks(axes: Axes, problem: Problem, solution: Solution) -> None:
@@ -52,7 +52,7 @@ def stocks(axes: Axes, problem: Problem, solution: Solution) -> None:
     handles = _stacked(axes, totals["period"], layers, [MAIN, "#7fb0d8", FAINT])
     handles += _stacked(axes, totals["period"], [-np.array(totals["backorders"])], [ACCENT])
     axes.axhline(0, color="black", linewidth=0.8)
-    _finish(axes, "Stock and backorders", handles, ["at plants", "at DCs", "at retailers", "backorders"])
+    _finish(axes, solution, "Stock and backorders", handles, ["at plants", "at DCs", "at retailers", "backorders"])
 
 
 def _stacked(axes: Axes, periods: list[int], layers: list[Floats], colours: list[Any]) -> list[Any]:
@@ -63,8 +63,11 @@ def _stacked(axes: Axes, periods: list[int], layers: list[Floats], colours: list
     ]
 
 
-def _finish(axes: Axes, title: str, handles: list[Any], names: list[str]) -> None:
+def _finish(axes: Axes, solution: Solution, title: str, handles: list[Any], names: list[str]) -> None:
     axes.set(title=title, xlabel="period", ylabel="units, of all items")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    if periods := solution.period_names[: len(solution.details["periods"]["period"])]:
+        step = 1 + (len(periods) - 1) // 12
+        axes.set_xticks(range(1, len(periods) + 1, step), short_names(periods[::step]), rotation=45, ha="right")
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.legend(handles, names, frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))

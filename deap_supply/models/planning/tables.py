@@ -4,11 +4,17 @@ from math import inf, nan
 
 from deap_supply.core import problem
 from deap_supply.models.planning.plan import OfDc, OfItem, OfPeriod, OfPlant, OfRetailer
-from deap_supply.tables import Fuzzy, Key, Number, Period, Record, Table, Whole
+from deap_supply.tables import Fuzzy, Key, Number, Period, Record, Table, Text, Whole
 
 
 class Parameters(Record):
-    periods = Whole("how many periods the plan covers", at_least=1, at_most=10_000)
+    periods = Whole(
+        "how many periods the plan covers",
+        at_least=1,
+        at_most=10_000,
+        words="horizon, planning horizon, number of periods, number of months, number of weeks, month, week",
+    )
+    period_names = Text("what the periods are called, separated by semicolons", default="", since=2)
     manufacturer_weight = Number("the weight of the manufacturer's goal; the three sum to 1", default=0.3, at_most=1)
     dc_weight = Number("the weight of the DCs' goals, split evenly", default=0.3, at_most=1)
     retailer_weight = Number("the weight of the retailers' goals, split evenly", default=0.4, at_most=1)
@@ -17,37 +23,80 @@ class Parameters(Record):
 
 
 class Items(Table):
-    item = Key("the item's name")
-    production_cost = Fuzzy("the cost of making a unit", "money", default=0.0)
-    processing_time = Fuzzy("the time to make a unit", "time", default=0.0)
+    item = Key("the item's name", words="product, sku, part, article, material, component, goods")
+    production_cost = Fuzzy(
+        "the cost of making a unit",
+        "money",
+        default=0.0,
+        per="units",
+        words="unit cost, manufacturing cost, cost per unit, variable cost, cost to make, making cost, cost",
+    )
+    processing_time = Fuzzy(
+        "the time to make a unit",
+        "time",
+        default=0.0,
+        words="production time, cycle time, run time, time per unit, time to make",
+    )
 
 
 class PlantLanes(Table):
-    plant = Key("the plant's name")
-    dc = Key("the distribution centre's name")
+    called = "lane, inbound, trunk, link, route"
+    plant = Key("the plant's name", words="factory, works, mill, manufacturer, production site")
+    dc = Key("the distribution centre's name", words="distribution centre, warehouse, depot, hub, distributor")
     period = Period("a period in which the lane is open")
-    capacity = Fuzzy("the most that it carries, of all items together", "units", default=inf)
-    shipping_time = Fuzzy("the time to ship a unit", "time", default=0.0)
+    capacity = Fuzzy(
+        "the most that it carries, of all items together",
+        "units",
+        default=inf,
+        words="max capacity, limit, max flow, throughput, max load",
+    )
+    shipping_time = Fuzzy(
+        "the time to ship a unit", "time", default=0.0, words="transit time, transport time, loading time"
+    )
 
 
 class Demand(OfItem):
-    retailer = Key("the retailer's name")
-    customer = Key("the customer's name")
+    called = "order, forecast, sales, requirement"
+    retailer = Key("the retailer's name", words="store, shop, outlet, dealer")
+    customer = Key("the customer's name", words="client, consumer, segment, channel, account, customer group")
     period = Period("the period")
-    quantity = Fuzzy("what the customer orders", "units", default=0.0)
+    quantity = Fuzzy(
+        "what the customer orders",
+        "units",
+        default=0.0,
+        words="demand, order, ordered, forecast, sales, requirement, unit, volume",
+    )
 
 
 class TransferPrices(OfItem, OfPeriod):
-    price = Fuzzy("what a DC pays the manufacturer for a unit", "money")
+    called = "ex works price, factory price, factory gate price"
+    price = Fuzzy(
+        "what a DC pays the manufacturer for a unit",
+        "money",
+        per="units",
+        words="transfer price, unit price, ex works price",
+    )
 
 
 class Storage(OfPeriod):
+    called = "storage, stock, space"
     optional = True
-    capacity = Fuzzy("the most in stock at the period's end", "units", default=inf)
+    capacity = Fuzzy(
+        "the most in stock at the period's end",
+        "units",
+        default=inf,
+        words="storage, storage capacity, max stock, max inventory, space, room, stock limit",
+    )
 
 
 class PaidStorage(Storage):
-    holding_cost = Fuzzy("the cost of a unit in stock then", "money", default=0.0)
+    holding_cost = Fuzzy(
+        "the cost of a unit in stock then",
+        "money",
+        default=0.0,
+        per="units",
+        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
+    )
 
 
 class PlantStorage(OfItem, OfPlant, PaidStorage):
@@ -63,18 +112,42 @@ class RetailerStorage(OfItem, OfRetailer, Storage):
 
 
 class PlantShipping(OfItem, OfPlant, OfDc, OfPeriod):
+    called = "freight, shipping, transport"
     optional = True
-    unit_cost = Fuzzy("the freight on a unit, which the DC pays", "money", default=0.0)
-    due = Fuzzy("the most time for the plant's production of the item and this shipment", "time", default=inf)
+    unit_cost = Fuzzy(
+        "the freight on a unit, which the DC pays",
+        "money",
+        default=0.0,
+        per="units",
+        words="freight, freight cost, shipping cost, transport cost, cost per unit, cost",
+    )
+    due = Fuzzy(
+        "the most time for the plant's production of the item and this shipment",
+        "time",
+        default=inf,
+        words="due date, deadline, due time",
+    )
 
 
 class DcLanes(OfDc, OfRetailer):
+    called = "lane, outbound, delivery, link, route"
     period = Period("a period in which the lane is open")
-    capacity = Fuzzy("the most that it carries, of all items together", "units", default=inf)
+    capacity = Fuzzy(
+        "the most that it carries, of all items together",
+        "units",
+        default=inf,
+        words="max capacity, limit, max flow, throughput, max load",
+    )
 
 
 class DcPrices(OfItem, OfDc, OfRetailer, OfPeriod):
-    price = Fuzzy("what the retailer pays the DC for a unit", "money")
+    called = "wholesale price, trade price, selling price, price list"
+    price = Fuzzy(
+        "what the retailer pays the DC for a unit",
+        "money",
+        per="units",
+        words="wholesale price, trade price, selling price, unit price",
+    )
 
 
 class Goals(Table):

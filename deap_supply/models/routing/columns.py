@@ -11,7 +11,11 @@ ANYWHERE = "anywhere"  # the end of an open route
 
 
 class RouteParameters(Record):
-    depot = Text("the depot's name; it needs a row only for coordinates or hours", default="depot")
+    depot = Text(
+        "the depot's name; it needs a row only for coordinates or hours",
+        default="depot",
+        words="warehouse, dc, base, hub, yard, distribution centre, home, hq, garage",
+    )
     rounding = Text(
         "of distances from coordinates: to a whole number, cut to one decimal, or to three decimals",
         choices=ROUNDINGS,
@@ -23,37 +27,140 @@ class RouteParameters(Record):
         default=nan,
         above=0,
         since=2,
+        words="driving speed, travel speed, vehicle speed",
     )
-    detour = Number("road distance over the straight line", default=1.0, above=0, since=2)
+    detour = Number(
+        "road distance over the straight line",
+        default=1.0,
+        above=0,
+        since=2,
+        words="detour factor, road factor, circuity, circuity factor",
+    )
 
 
 class Places(Table):
     """A subclass adds the key."""
 
-    x = Number("a coordinate; needed without `travel`", "distance", default=nan, at_least=-inf)
-    y = Number("the other coordinate", "distance", default=nan, at_least=-inf)
-    latitude = Number(
-        "in place of x and y; distances are then kilometres", "degrees", default=nan, at_least=-90, at_most=90, since=2
+    x = Number(
+        "a coordinate; needed without `travel`",
+        "distance",
+        default=nan,
+        at_least=-inf,
+        words="x coordinate, easting, x position",
     )
-    longitude = Number("the other coordinate on the globe", "degrees", default=nan, at_least=-180, at_most=360, since=2)
+    y = Number(
+        "the other coordinate", "distance", default=nan, at_least=-inf, words="y coordinate, northing, y position"
+    )
+    latitude = Number(
+        "in place of x and y; distances are then kilometres",
+        "degrees",
+        default=nan,
+        at_least=-90,
+        at_most=90,
+        since=2,
+        words="lat",
+    )
+    longitude = Number(
+        "the other coordinate on the globe",
+        "degrees",
+        default=nan,
+        at_least=-180,
+        at_most=360,
+        since=2,
+        words="lon, long, lng",
+    )
     place_ = Text("its name in `travel`, if that is not its own", default="", since=2)
-    earliest = Moment("the first moment that service may start; at the depot, when routes leave", "time", default=0.0)
-    latest = Moment("the last such moment; at the depot, when routes are back", "time", default=inf, at_most=ANY_SIZE)
-    service_time = Number("how long service takes", "time", default=0.0)
+    earliest = Moment(
+        "the first moment that service may start; at the depot, when routes leave",
+        "time",
+        default=0.0,
+        words="ready time, ready, open, open time, open from, window start, window open, window from, "
+        "time window start, start time, earliest time, earliest arrival, earliest delivery, earliest start, "
+        "not before, deliver from, time from, from, start",
+    )
+    latest = Moment(
+        "the last such moment; at the depot, when routes are back",
+        "time",
+        default=inf,
+        at_most=ANY_SIZE,
+        words="due time, due date, due, close, close time, deadline, window end, window close, window to, "
+        "time window end, end time, latest time, latest arrival, latest delivery, latest start, not after, "
+        "deliver by, time to, until, open until, to, end",
+    )
+    service_time = Number(
+        "how long service takes",
+        "time",
+        default=0.0,
+        words="service, service duration, unloading time, unloading, unload time, unload, stop time, dwell time, "
+        "dwell, time on site, handling time, drop time, duration, visit time",
+    )
 
 
 class Vehicles(Table):
-    vehicle = Key("the name of a type of vehicle")
-    count = Whole("how many there are", default=1)
-    capacity = Number("the most that one carries", "load", default=inf, at_most=ANY_SIZE)
-    max_duration = Number("the most travel, service and wait_time in a route", "time", default=inf, at_most=ANY_SIZE)
-    unit_cost = Number("the cost of a unit of distance", "money", default=1.0)
-    fixed_cost = Number("the cost of using one", "money", default=0.0)
-    depot = Text("where it starts; if blank, at the parameter `depot`", default="", since=2)
-    end = Text(f"where it ends, or `{ANYWHERE}` for its last stop; if blank, at its start", default="", since=2)
-    max_distance = Number("the longest route", "distance", default=inf, at_most=ANY_SIZE, since=2)
+    called = "fleet"
+    vehicle = Key("the name of a type of vehicle", words="truck, van, lorry, vehicle type, car, trailer")
+    count = Whole(
+        "how many there are",
+        default=1,
+        words="number, available, quantity, number available, how many, fleet size, unit, vehicle, truck, van",
+    )
+    capacity = Number(
+        "the most that one carries",
+        "load",
+        default=inf,
+        at_most=ANY_SIZE,
+        words="payload, max payload, max load, load, max weight, weight, weight limit, load limit, max capacity, "
+        "pallet",
+    )
+    max_duration = Number(
+        "the most travel, service and wait_time in a route",
+        "time",
+        default=inf,
+        at_most=ANY_SIZE,
+        words="max route time, max route duration, max time, duration limit, max driving time",
+    )
+    unit_cost = Number(
+        "the cost of a unit of distance",
+        "money",
+        default=1.0,
+        per="distance",
+        words="cost per km, cost per mile, cost per kilometre, cost per distance, rate per km, rate per mile, "
+        "variable cost, running cost, distance cost, mileage cost, mileage rate",
+    )
+    fixed_cost = Number(
+        "the cost of using one",
+        "money",
+        default=0.0,
+        words="cost per day, day rate, daily cost, daily rate, hire cost, cost per use, cost per route, "
+        "cost per trip, fixed charge, rental",
+    )
+    depot = Text(
+        "where it starts; if blank, at the parameter `depot`",
+        default="",
+        since=2,
+        words="start depot, home depot, base, start, start location, home",
+    )
+    end = Text(
+        f"where it ends, or `{ANYWHERE}` for its last stop; if blank, at its start",
+        default="",
+        since=2,
+        words="end depot, end location, finish",
+    )
+    max_distance = Number(
+        "the longest route",
+        "distance",
+        default=inf,
+        at_most=ANY_SIZE,
+        since=2,
+        words="range, distance limit, max km, max mile, max route length",
+    )
     max_shift = Number(
-        "the most time from leaving to returning, with idling", "time", default=inf, at_most=ANY_SIZE, since=2
+        "the most time from leaving to returning, with idling",
+        "time",
+        default=inf,
+        at_most=ANY_SIZE,
+        since=2,
+        words="shift length, shift, max shift length, max hour, working hour, max working time",
     )
 
 
@@ -63,13 +170,24 @@ class ServiceTimes(Table):
     optional = True
     vehicle = Key("the type that serves it", of="vehicles")
     service_time = Number("replaces the place's own for this type", "time", default=nan)
-    wait_time = Number("a set delay before service", "time", default=0.0)
+    wait_time = Number("a set delay before service", "time", default=0.0, words="waiting time")
     allowed = Flag("whether this type may serve it", default=True, since=2)
 
 
 class TravelTimes(Table):
     """A subclass adds the keys `from` and `to`."""
 
+    called = "matrix, leg, road, od"
     optional = True
-    time = Number("the driving time; a missing direction takes the opposite one's", "time", default=nan)
-    distance = Number("the distance; if blank, the time", "distance", default=nan)
+    time = Number(
+        "the driving time; a missing direction takes the opposite one's",
+        "time",
+        default=nan,
+        words="travel time, driving time, drive time, duration, minute, hour, min, second",
+    )
+    distance = Number(
+        "the distance; if blank, the time",
+        "distance",
+        default=nan,
+        words="km, mile, kilometre, kilometer, metre, meter, length, mileage, road distance",
+    )

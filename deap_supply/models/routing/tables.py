@@ -12,17 +12,42 @@ _PLACES = ("stops.place", "vehicles.depot", "vehicles.end")
 
 
 class _Stop(Table):
-    stop = Key("the stop's name, or the depot's")
+    stop = Key(
+        "the stop's name, or the depot's",
+        words="customer, client, store, shop, delivery, order, outlet, drop, job, consignee, delivery point",
+    )
 
 
 class Stops(_Stop, Places):
-    demand = Number("what it receives", "load", default=0.0)
-    volume = Number("the room that this takes: a second load", "volume", default=0.0, since=2)
-    skip_cost = Number("the cost of leaving it out; if blank, it must be served", "money", default=nan, since=2)
+    called = "location, address, node, site, place"
+    demand = Number(
+        "what it receives",
+        "load",
+        default=0.0,
+        words="weight, load, quantity, order quantity, order size, ordered, amount, requirement, pallet, case, "
+        "crate, box, parcel, carton, cage, kg, tonne, unit",
+    )
+    volume = Number(
+        "the room that this takes: a second load", "volume", default=0.0, since=2, words="cube, m3, cbm, cubic metre"
+    )
+    skip_cost = Number(
+        "the cost of leaving it out; if blank, it must be served",
+        "money",
+        default=nan,
+        since=2,
+        words="prize, skip penalty, penalty if skipped, outsourcing cost",
+    )
 
 
 class Fleet(Vehicles):
-    volume = Number("the most room that its load may take", "volume", default=inf, at_most=ANY_SIZE, since=2)
+    volume = Number(
+        "the most room that its load may take",
+        "volume",
+        default=inf,
+        at_most=ANY_SIZE,
+        since=2,
+        words="max volume, volume capacity, load space, cube, m3, cbm",
+    )
 
 
 class _Served(Table):

@@ -7,27 +7,62 @@ from deap_supply.tables import Key, Number, Record, Table, Whole
 
 
 class Parameters(Record):
-    max_shipments = Whole("the most shipments from a supplier in a cycle", at_least=1, at_most=1000, default=10)
+    max_shipments = Whole(
+        "the most shipments from a supplier in a cycle", at_least=1, at_most=1000, default=10, words="max deliveries"
+    )
 
 
 class Items(Table):
-    item = Key("the item's name")
-    demand = Number("the buyer's demand, Dⱼ", "units a year", above=0)
-    price = Number("the buyer's selling price, Vⱼ", "money")
-    holding_cost = Number("the cost of holding a unit at the buyer, hBⱼ", "money a year", above=0)
+    item = Key("the item's name", words="product, sku, part, article, material, component, goods")
+    demand = Number("the buyer's demand, Dⱼ", "units a year", above=0, words="usage, requirement, consumption, sales")
+    price = Number("the buyer's selling price, Vⱼ", "money", words="selling price, sale price, revenue")
+    holding_cost = Number(
+        "the cost of holding a unit at the buyer, hBⱼ",
+        "money a year",
+        above=0,
+        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
+    )
 
 
 class Offers(Table):
-    supplier = Key("the supplier's name")
+    called = "quote, quotation, bid, tender, supplier, vendor"
+    supplier = Key("the supplier's name", words="vendor, bidder")
     item = Key("an item that it sells", of="items")
-    production_rate = Number("what it could make of this item alone, Pᵢⱼ", "units a year", above=0)
-    order_cost = Number("the buyer's cost of an order, A", "money")
-    setup_cost = Number("the supplier's cost of a set-up, S", "money")
-    shipment_cost = Number("the fixed cost of a shipment, b", "money")
-    unit_cost = Number("the cost of making a unit, Z", "money")
-    transport_cost = Number("the cost of moving a unit, t", "money")
-    holding_cost = Number("the cost of holding a unit at the supplier, h", "money a year")
-    min_order = Number("the least that it sells of this item if it is used at all, Kᵢⱼ", "units a year", default=0.0)
+    production_rate = Number(
+        "what it could make of this item alone, Pᵢⱼ",
+        "units a year",
+        above=0,
+        words="capacity, production capacity, output, max output",
+    )
+    order_cost = Number("the buyer's cost of an order, A", "money", words="cost per order")
+    setup_cost = Number(
+        "the supplier's cost of a set-up, S", "money", words="changeover cost, cost per setup, batch cost, cost per run"
+    )
+    shipment_cost = Number(
+        "the fixed cost of a shipment, b",
+        "money",
+        words="cost per shipment, cost per delivery, delivery charge, fixed shipping cost",
+    )
+    unit_cost = Number(
+        "the cost of making a unit, Z",
+        "money",
+        words="production cost, manufacturing cost, cost per unit, variable cost, unit production cost, unit price, "
+        "price",
+    )
+    transport_cost = Number(
+        "the cost of moving a unit, t", "money", words="freight, freight cost, freight per unit, unit transport cost"
+    )
+    holding_cost = Number(
+        "the cost of holding a unit at the supplier, h",
+        "money a year",
+        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
+    )
+    min_order = Number(
+        "the least that it sells of this item if it is used at all, Kᵢⱼ",
+        "units a year",
+        default=0.0,
+        words="moq, min order quantity, min quantity",
+    )
 
 
 class Tables(problem.Problem):

@@ -13,10 +13,12 @@ from deap_supply.tables.columns import is_blank
 from deap_supply.tables.labels import as_unit, declared, tidy, unit_in
 from deap_supply.tables.layouts.lists import header_row
 from deap_supply.tables.numerals import is_number
+from deap_supply.tables.reading import Note
 from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
 FORMAT = 2  # the latest; a file that uses nothing of it is written as format 1
 PARAMETERS = "parameters"
+NAMES = "names"  # the sheet that says what the user's names mean
 GUIDE = "guide"  # the sheet on which a workbook explains its columns
 SEAL = b"deap-supply"  # our workbooks' zip comment, which any other program drops when it saves
 
@@ -37,7 +39,11 @@ class Book:
     """Everything that a source holds: its parameters, with `model` and `format` among them, and its tables.
 
     `overrides` are parameters that were set anew, and `notes` are warnings. `kept` are the tables that come from
-    another problem, whose unused columns have been warned of before.
+    another problem, whose unused columns have been warned of before. `names` say what the user's names
+    mean, and `is_strict` makes unused data a fault.
+
+    Recognition fills in the rest: `roles` has each sheet's table and the column that it adds, `reading` tells why, and
+    `left` are the sheets that are to stay unused.
     """
 
     source: str
@@ -46,13 +52,18 @@ class Book:
     overrides: Mapping[str, object] = field(default_factory=dict)
     notes: Sequence[str] = ()
     kept: Collection[str] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    is_strict: bool = False
+    roles: Mapping[str, tuple[str, str | None]] | None = None
+    reading: Sequence[Note] = ()
+    left: Collection[str] = ()
 
     @classmethod
     def from_grids(cls, source: str, named_grids: Sequence[tuple[str, Grid]]) -> Book:
         """From tables, among which may be `parameters`."""
         if twice := repeated(tidy(name) for name, _ in named_grids):
             raise InputError(f"{source}: two tables are named {twice[0]!r}")
-        grids = {tidy(name): grid for name, grid in named_grids}
+        grids = {tidy(name): grid._replace(title=str(name).strip()) for name, grid in named_grids}
         own = (
             PARAMETERS if PARAMETERS in grids else next((name for name in grids if declared(name, [PARAMETERS])), None)
         )

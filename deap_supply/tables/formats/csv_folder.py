@@ -3,11 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from deap_supply.errors import InputError, shown
-from deap_supply.tables.formats.book import Book
 from deap_supply.tables.formats.limits import check_cells, read_bytes
 from deap_supply.tables.formats.text import code_page, delimiter_of, is_mostly_utf8, unicode_text
 from deap_supply.tables.sheet import Columns, Grid
@@ -25,14 +24,8 @@ def csv_files(folder: Path, endings: tuple[str, ...] = (".csv", ".tsv")) -> list
     return sorted(path for path in files if not path.name.startswith((".", "~$")))
 
 
-def read_folder(folder: Path) -> Book:
-    """Excel saves tab-separated text as .txt, so a folder without CSV files may have those."""
-    paths = csv_files(folder) or csv_files(folder, (".txt",))
-    if not paths:
-        books = [path.name for path in csv_files(folder, (".xlsx", ".json"))]
-        raise InputError(
-            f"{folder}: the folder has no CSV files" + (f"; did you mean {books[0]!r} in it?" if books else "")
-        )
+def csv_grids(paths: Sequence[Path]) -> list[tuple[str, Grid]]:
+    """By their tables' names. Files that belong together are in one code page."""
     grids, foreign = {}, {}
     for path in paths:
         try:
@@ -45,7 +38,7 @@ def read_folder(folder: Path) -> Book:
     encoding = code_page(foreign.values()) if foreign else ""
     grids |= {path: _foreign_grid(path, content, encoding) for path, content in foreign.items()}
     # Google Sheets calls a file "Book - Sheet".
-    return Book.from_grids(str(folder), [(path.stem.rpartition(" - ")[2], grids[path]) for path in paths])
+    return [(path.stem.rpartition(" - ")[2], grids[path]) for path in paths]
 
 
 def write_folder(folder: Path, sheets: Mapping[str, Columns]) -> None:

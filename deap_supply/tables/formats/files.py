@@ -4,18 +4,20 @@ import filecmp
 import os
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
+from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from deap_supply.errors import InputError, nearest, unknown
-from deap_supply.tables.formats.book import Book
-from deap_supply.tables.formats.csv_folder import WORKBOOKS, csv_files, read_folder, write_folder
+from deap_supply.tables.formats.book import GUIDE, SEAL, Book
+from deap_supply.tables.formats.csv_folder import WORKBOOKS, csv_files, csv_grids, write_folder
 from deap_supply.tables.formats.json_file import read_json, to_json
 from deap_supply.tables.formats.memory import read_mapping
-from deap_supply.tables.sheet import Columns
+from deap_supply.tables.labels import tidy
+from deap_supply.tables.sheet import Columns, Grid
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -44,18 +46,60 @@ def read_book(path: Path, label: str | None = None) -> Book:
     """Read any of the formats. Messages call a JSON file by `label`, if one is given."""
     with reading(path):
         if path.is_dir():
-            return read_folder(path)
+            return _read_folder(path)
         if format_of(path) == JSON:
             return read_mapping(read_json(path), label or str(path))
         if format_of(path) in WORKBOOKS:
             from deap_supply.tables.formats.workbook import read_workbook
 
             return read_workbook(path)
-    if format_of(path) == ".csv":
-        raise InputError(f"{path}: a CSV file is one table; give the folder that holds them all, {str(path.parent)!r}")
+        if format_of(path) in (".csv", ".tsv"):
+            return Book.from_grids(str(path), csv_grids([path]))
     if format_of(path) == ".numbers":
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx")
-    raise InputError(f"{path}: expected a .json file, a workbook or a folder of CSV files")
+    raise InputError(f"{path}: expected a .json file, a workbook, a .csv file or a folder of such tables")
+
+
+def _read_folder(folder: Path) -> Book:
+    """Excel saves tab-separated text as .txt, so a folder without other tables may have those.
+
+    A workbook that we wrote is a result or a whole problem, and no table of this one.
+    """
+    books = [path for path in csv_files(folder, WORKBOOKS) if not is_sealed(path)]
+    grids = csv_grids(csv_files(folder) or ([] if books else csv_files(folder, (".txt",))))
+    for path in books:
+        taken = {tidy(name) for name, _ in grids}
+        grids += [(name, grid) for name, grid in _workbook_tables(path, taken) if tidy(name) not in taken]
+    if not grids:
+        others = [path.name for path in csv_files(folder, (".xlsx", ".json"))]
+        hint = f"; did you mean {others[0]!r} in it?" if others else ""
+        raise InputError(f"{folder}: the folder has no CSV files{hint}")
+    return Book.from_grids(str(folder), grids)
+
+
+def _workbook_tables(path: Path, taken: Collection[str]) -> list[tuple[str, Grid]]:
+    """A workbook's only sheet is called as the file is. A name that is taken is that of a table exported from it."""
+    from deap_supply.tables.formats.workbook import workbook_grids
+
+    try:
+        grids = workbook_grids(path)
+    except InputError as error:
+        return [(path.stem, Grid(str(path), faults=error.faults))]
+    if len(grids) == 1:
+        return [(f"{path.name} (copy)" if tidy(path.stem) in taken else path.stem, grids[0][1])]
+    if grids and all(tidy(name) in {*taken, GUIDE} for name, _ in grids[1:]):
+        return []
+    is_result = {"summary", "violations"} <= {name for name, _ in grids}
+    return [] if is_result else [(f"{path.stem} {n} (copy)" if tidy(n) in taken else n, grid) for n, grid in grids]
+
+
+def is_sealed(path: Path) -> bool:
+    """Whether we wrote a workbook, and no other program has saved it since."""
+    if not is_zipfile(path):
+        return False
+    with suppress(BadZipFile), ZipFile(path) as archive:
+        return archive.comment == SEAL
+    return False
 
 
 def check_target(path: Path, formats: Collection[str], inputs: Iterable[Path] = ()) -> None:

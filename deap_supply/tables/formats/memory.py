@@ -32,7 +32,7 @@ def read_mapping(document: Mapping[str, Any], source: str = "the data") -> Book:
                 tidy(key): Entry(f"{source}, parameter {key}", cell, unit_in(key)) for key, cell in values.items()
             }
         else:
-            sheets.append((name, _grid(f"{source}, table {label}", content)))
+            sheets.append((label, _grid(f"{source}, table {label}", content)))
     book = Book.from_grids(source, sheets)
     kept = [tidy(label) for label, content in document.items() if isinstance(content, Table | Record)]
     return replace(book, entries=book.entries | entries, kept=kept)

@@ -3,12 +3,11 @@
 import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from zipfile import ZipFile, is_zipfile
 
 from deap_supply.errors import InputError, InputWarning
-from deap_supply.tables.formats.book import GUIDE, PARAMETERS, SEAL
+from deap_supply.tables.formats.book import GUIDE, PARAMETERS
 from deap_supply.tables.formats.csv_folder import csv_files
-from deap_supply.tables.formats.files import WORKBOOK, format_of, keep_copy, read_book
+from deap_supply.tables.formats.files import WORKBOOK, format_of, is_sealed, keep_copy, read_book
 from deap_supply.tables.formats.limits import read_bytes
 from deap_supply.tables.sheet import Grid, filled
 
@@ -22,7 +21,7 @@ def keep_users_work(path: Path, columns: Mapping[str, Collection[str]]) -> None:
 
 
 def _has_only(path: Path, columns: Mapping[str, Collection[str]]) -> bool:
-    if format_of(path) == WORKBOOK and not _is_sealed(path):
+    if format_of(path) == WORKBOOK and not is_sealed(path):
         return False
     if (parameters := path / f"{PARAMETERS}.csv").is_file() and read_bytes(parameters).split()[:1] != [b"name,value"]:
         return False
@@ -31,13 +30,6 @@ def _has_only(path: Path, columns: Mapping[str, Collection[str]]) -> bool:
     except InputError:
         return False
     return all(name == GUIDE or _is_plain(grid, columns.get(name)) for name, grid in sheets.items())
-
-
-def _is_sealed(path: Path) -> bool:
-    if not is_zipfile(path):
-        return False
-    with ZipFile(path) as archive:
-        return archive.comment == SEAL
 
 
 def _is_plain(grid: object, columns: Collection[str] | None) -> bool:

@@ -10,6 +10,7 @@ from deap_supply.tables.labels import as_unit, declared, is_exact, tidy, unit_in
 from deap_supply.tables.layouts.margins import is_total, is_units, without_margins
 from deap_supply.tables.numerals import COMMA, is_number
 from deap_supply.tables.own import own_name
+from deap_supply.tables.reading import map_hint
 from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
 
 MOST_TITLE_ROWS = 50
@@ -49,6 +50,10 @@ def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]], keeps_own: b
         for row in range(top)
         if len(filled(grid.rows[row])) >= max(2, len(filled(header))) and any(map(is_number, grid.rows[row]))
     ]
+    for index in (at for at in unnamed if _has_header(header, at)):  # it is called like an index
+        if not counts_rows([cell_at(grid.rows[row], index) for row in rows]):
+            strangers[index] = header[index]
+    unnamed = [index for index in unnamed if not _has_header(header, index)]
     if not columns and keeps_own:  # a table of the user's own, whose names may stand below a blank corner
         strangers |= {index: "name" for index in unnamed[:1] if _has_names(grid, body, index)}
     for index in sorted({*unnamed} - {*strangers}):
@@ -71,7 +76,13 @@ def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]], keeps_own: b
         faults=faults,
         notes=notes,
         own=own,
+        theirs={name: str(cell_at(header, index)) for name, index in indices.items()} | dict(grid.theirs),
+        left=grid.left,
     )
+
+
+def is_index_header(label: object) -> bool:
+    return bool(_NO_HEADER.fullmatch(tidy(label)))
 
 
 def counts_rows(cells: Sequence[object]) -> bool:
@@ -86,17 +97,24 @@ def _header(grid: Grid, top: int, names: Collection[str]) -> tuple[dict[str, int
     for index, label in enumerate(header):
         if name := declared(label, names):
             rivals.setdefault(name, []).append(index)
-        elif not _NO_HEADER.fullmatch(tidy(label)):
+        elif not is_index_header(label):
             strangers[index] = label
     indices, faults = {}, []
     for name, found in rivals.items():
         first, *others = [index for index in found if is_exact(header[index], name)] or found
         if others:
             labels = " and ".join(shown(header[index]) for index in (first, others[0]))
-            faults.append(f"{grid.place}: two columns are named {name!r}: {labels}")
+            faults.append(
+                f"{grid.place}: two columns are named {name!r}: {labels}"
+                + f"; choose one, as by {map_hint(header[first], name)}" * (header[first] != header[others[0]])
+            )
         indices[name] = first
         strangers |= {index: header[index] for index in found if index != first}
     return indices, strangers, faults
+
+
+def _has_header(header: Sequence[object], index: int) -> bool:
+    return not (is_blank(label := cell_at(header, index)) or tidy(label).startswith("unnamed:"))
 
 
 def _used_indices(grid: Grid, body: range) -> set[int]:

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from datetime import date, datetime, time
 from decimal import Decimal
+from fractions import Fraction
 from math import inf
 from typing import Any
 
@@ -16,8 +17,7 @@ from deap_supply.tables.labels import power_of
 from deap_supply.tables.layouts.matrix import NO_ROW
 from deap_supply.tables.numerals import EITHER, POINT, Numeral, Percent, decimal_mark, marks_shown, numeral
 
-_NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
-_NOT_MINUTES = re.compile(r"\b(h|hrs?|hours?|s|secs?|seconds?|days?)\b")
+NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 _MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm?:ss")
 _PLAIN = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,18}\.[0-9]{1,20}")
 
@@ -27,6 +27,7 @@ class Amounts:
 
     def __init__(self) -> None:
         self.has_clock = self.has_dates = False
+        self.factors: Mapping[tuple[str, str], Fraction] = {}  # between the units of columns
         self._day_orders = {True, False}
         self._marks: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
         self._currencies: dict[tuple[str, str], set[str]] = {}
@@ -64,11 +65,7 @@ class Amounts:
         if len(currencies := self._currencies.get((table, name), ())) > 1:
             raise CellError(f"the amounts are in {' and '.join(sorted(currencies))}; convert them to one currency")
         is_clock = self.has_clock and all(is_blank(cell) or minutes(cell) is not None for cell in cells)
-        if (
-            self.has_clock
-            and column.unit == "time"
-            and (_MINUTES_AND_SECONDS if is_clock else _NOT_MINUTES).search(unit)
-        ):
+        if is_clock and column.unit == "time" and _MINUTES_AND_SECONDS.search(unit):
             raise CellError(f"the unit is {shown(unit)}, but with windows as times of day, times are in minutes")
         evidence = [self._marks[scope] for scope in ((delimiter, table, name), (delimiter, table), (delimiter,))]
 
@@ -84,7 +81,8 @@ class Amounts:
             has_times = not all(cell.time() == time() for cell in cells if isinstance(cell, datetime))
             return lambda cell: self._dated(column, cell, has_times)
         power = _power(unit, cells, amount)
-        return lambda cell: self._read(column, amount(cell), power)
+        factor = self.factors.get((table, name.removesuffix("_low").removesuffix("_high")), Fraction(1))
+        return lambda cell: self._read(column, amount(cell), power, factor)
 
     def _dated(self, column: Moment, cell: object, has_times: bool) -> Any:
         """A window that ends on a date without a time lasts all that day."""
@@ -100,17 +98,19 @@ class Amounts:
             raise CellError(f"{shown(str(cell))} is too early; dates start in 1980")
         return moment + DAY * (column.default == inf and not isinstance(found, datetime))
 
-    def _read(self, column: Numeric[Any], cell: object, power: int) -> Any:
+    def _read(self, column: Numeric[Any], cell: object, power: int, factor: Fraction = Fraction(1)) -> Any:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             if self.has_clock and not self.has_dates and isinstance(column, Moment) and cell not in (0, inf):
                 raise CellError(f"{shown(cell)} stands among times of day; write it as one, such as 08:30")
             if power and not isinstance(cell, Percent):
                 cell = float(Decimal(repr(cell)).scaleb(power))
+            if factor != 1 and abs(cell) < inf:
+                cell = float(Fraction(str(cell)) * factor)
             return inf if cell == inf == column.default else column.read(cell)
         if self.has_clock and column.unit == "time" and (moment := minutes(cell)) is not None:
             return column.read(moment)
         text = cell.strip().lower() if isinstance(cell, str) else None
-        if (text in _NO_LIMIT and column.default == inf) or (text in NO_ROW and column.default == 0):
+        if (text in NO_LIMIT and column.default == inf) or (text in NO_ROW and column.default == 0):
             return column.default
         if text in NO_ROW and column.default is not None:
             raise CellError(f"{shown(cell)} may mean 0 or nothing; write 0, or leave the cell blank")

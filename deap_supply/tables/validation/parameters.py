@@ -7,6 +7,7 @@ from deap_supply.tables.columns import CellError, is_blank
 from deap_supply.tables.formats.book import PARAMETERS, Book, Entry
 from deap_supply.tables.labels import declared, tidy
 from deap_supply.tables.own import own_name
+from deap_supply.tables.reading import map_hint
 from deap_supply.tables.table import Record
 from deap_supply.tables.validation.amounts import Amounts
 from deap_supply.tables.validation.findings import Findings
@@ -29,9 +30,12 @@ def declared_entries(book: Book, record: type[Record], findings: Findings, named
         elif is_left_over:
             continue
         elif label not in _ABOUT_THE_FILE and is_blank(entry.cell):
-            findings.not_used(entry.place, "label", [label], columns)
+            findings.not_used(entry.place, "label", label, columns, table=PARAMETERS)
         elif label not in _ABOUT_THE_FILE:
-            findings.faults.append(f"{entry.place}: {unknown('parameter', label, [*columns, *own])}")
+            is_in_a_file = entry.delimiter and label not in map(tidy, book.overrides)
+            hint = map_hint(label, nearest(label, columns) or "")
+            hint = f" ({'if so' if nearest(label, columns) else 'to leave it unused'}, say {hint})" * bool(is_in_a_file)
+            findings.faults.append(f"{entry.place}: {unknown('parameter', label, [*columns, *own])}{hint}")
             misspelt.add(nearest(label, columns))
     required = [name for name, column in columns.items() if column.default is None]
     if required and book.entries.keys() <= set(_ABOUT_THE_FILE):

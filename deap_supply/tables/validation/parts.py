@@ -8,8 +8,9 @@ from deap_supply.errors import listed
 from deap_supply.tables.columns import is_blank, plain
 from deap_supply.tables.formats.book import Book
 from deap_supply.tables.labels import declared, is_exact
-from deap_supply.tables.own import own_name
-from deap_supply.tables.sheet import Sheet
+from deap_supply.tables.layouts.lists import by_columns
+from deap_supply.tables.own import names_in, own_name
+from deap_supply.tables.sheet import Grid, Sheet
 from deap_supply.tables.table import Table
 
 
@@ -22,6 +23,13 @@ class Part(NamedTuple):
 
 def parts_in(book: Book, kinds: Mapping[str, type[Table]]) -> dict[Part, list[str]]:
     """For each part that the book has, the sheets that may be it. One that is named exactly so has no rival."""
+    if book.roles is not None:
+        found: dict[Part, list[str]] = {}
+        for label, role in book.roles.items():
+            found.setdefault(Part(*role), []).append(label)
+        return {
+            part: [each for each in labels if is_exact(each, part.table)] or labels for part, labels in found.items()
+        }
     parts = {f"{name}_{column}": Part(name, column) for name, kind in kinds.items() for column in kind.added_columns()}
     parts |= {name: Part(name) for name in kinds}
     rivals: dict[str, list[str]] = {}
@@ -29,6 +37,19 @@ def parts_in(book: Book, kinds: Mapping[str, type[Table]]) -> dict[Part, list[st
         if name := declared(label, parts) or declared(label.lstrip("0123456789._"), parts):
             rivals.setdefault(name, []).append(label)
     return {parts[name]: [each for each in labels if is_exact(each, name)] or labels for name, labels in rivals.items()}
+
+
+def named_by_formulas(book: Book, kinds: Mapping[str, type[Table]]) -> frozenset[str]:
+    """The names in the book's formulas, which are needed before anything else is read."""
+    formulas: list[object] = []
+    for part, labels in parts_in(book, kinds).items():
+        kind = kinds[part.table]
+        for grid in (book.sheets[label] for label in labels if kind.formula_columns()):
+            if isinstance(grid, Grid) and grid.rows:
+                columns = by_columns(grid, kind.columns).columns
+                texts = (columns.get(name) for name in kind.formula_columns() if name in columns)
+                formulas += [cell for cells in list(texts) or grid.rows[1:] for cell in cells or ()]
+    return names_in(formulas)
 
 
 def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
@@ -55,7 +76,8 @@ def joined(kind: type[Table], sheets: Sequence[Sheet], has_own: bool) -> Sheet:
         origin = replace(whole.origin, elsewhere={**whole.origin.elsewhere, **dict.fromkeys(added, more.origin)})
         columns = whole.columns | {name: more.columns[name] for name in added}
         whole = replace(whole, origin=origin, columns=columns, units={**whole.units, **other.units})
-        whole = replace(whole, own={**whole.own, **other.own})
+        whole = replace(whole, own={**whole.own, **other.own}, theirs={**whole.theirs, **other.theirs})
+        whole = replace(whole, strangers={**whole.strangers, **other.strangers}, left=[*whole.left, *other.left])
     return whole
 
 

@@ -9,24 +9,27 @@ from math import prod
 from typing import Any
 
 from deap_supply.errors import InputError, nearest, unknown
-from deap_supply.tables.columns import CellError, Moment, Name, Numeric, Period
+from deap_supply.tables.columns import CellError, Column, Moment, Name, Numeric, Period
 from deap_supply.tables.formats.book import GUIDE, PARAMETERS, Book
 from deap_supply.tables.formats.limits import check_cells
 from deap_supply.tables.labels import power_of, unit_in
 from deap_supply.tables.layouts.lists import by_columns
 from deap_supply.tables.layouts.matrix import as_matrix
-from deap_supply.tables.own import names_in, own_name
+from deap_supply.tables.own import own_name
+from deap_supply.tables.periods import NamedPeriod, names_in, when
+from deap_supply.tables.reading import NOT_USED, Note, map_hint
 from deap_supply.tables.sheet import Columns, Grid, Origin, Sheet
 from deap_supply.tables.table import OwnTable, Record, Table
 from deap_supply.tables.triangles import out_of_order, unfolded
 from deap_supply.tables.validation.amounts import Amounts, value_of
+from deap_supply.tables.validation.conversions import factors, given_in
 from deap_supply.tables.validation.doubts import doubtful_rows
 from deap_supply.tables.validation.findings import Findings
 from deap_supply.tables.validation.names import Names
 from deap_supply.tables.validation.own_tables import is_named_table, keys_in, own_part
 from deap_supply.tables.validation.own_values import OwnCellError, own_values
 from deap_supply.tables.validation.parameters import declared_entries, read_record
-from deap_supply.tables.validation.parts import Part, fits, joined, parts_in, renamed
+from deap_supply.tables.validation.parts import Part, fits, joined, named_by_formulas, parts_in, renamed
 
 _MOST_FAULTS = 1000  # of one kind in one column
 _MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
@@ -49,7 +52,7 @@ class Validator:
         self.book, self._record, self._about = book, record, about
         self._kinds, self._keeps_own = dict(kinds), keeps_own
         self._parts = parts_in(book, kinds)
-        self.named = _named(book, kinds, self._parts)
+        self.named = named_by_formulas(book, kinds)
         self.findings = Findings(notes=list(book.notes))
         self._amounts, self._cells = Amounts(), 0
         self._lists: dict[str, dict[str, Iterable[Any]]] = {
@@ -72,6 +75,8 @@ class Validator:
         sheets = {name: self._with_names(name, kind, parts, strangers) for name, kind in kinds.items()}
         if self._keeps_own:
             strangers = [label for label in strangers if not self._keep(label, sheets)]
+        if not self._about:
+            self._convert({name: sheet for name in declared if (sheet := sheets[name]) is not None})
         record = read_record(self._entries, self._record, self._amounts, self.findings.faults)
         values = {name: self._numbers(name, kinds[name], sheet) for name, sheet in sheets.items() if sheet is not None}
         self._doubt(kinds, {name: sheet for name in declared if (sheet := sheets[name]) is not None})
@@ -80,13 +85,21 @@ class Validator:
         self.findings.notes += [
             f"{self.book.source}: table {name!r} is not used, and so is not in the plan" for name in lost
         ]
-        self.findings.not_used(
-            self.book.source, "table", sorted(set(strangers) - set(self.book.kept)), absent, declared
-        )
+        for label in sorted(set(strangers) - set(self.book.kept)):
+            if label in self.book.left:
+                self.findings.reading.append(Note(self.book.source, f"table {label!r}", NOT_USED, "you said so"))
+            else:
+                self.findings.not_used(self.book.source, "table", label, absent, declared, own=own_name(label))
         if self.findings.faults:
             return {}
         tables = {name: self._table(kind, sheets[name], values.get(name)) for name, kind in kinds.items()}
         return {PARAMETERS: record, **tables}
+
+    def _convert(self, sheets: Mapping[str, Sheet]) -> None:
+        """Find the factors that bring columns in different units to one."""
+        columns = list(given_in(self._kinds, sheets, self._record, self._entries))
+        first = next(map(when, names_in(self._parameters)), None)
+        self._amounts.factors = factors(columns, self._amounts.has_clock, first.kind if first else "", self.findings)
 
     def _keep(self, label: str, sheets: dict[str, Sheet | None]) -> bool:
         """Keep a sheet that nothing declares, as a table's column or as a table. Returns whether a rule names it."""
@@ -145,7 +158,7 @@ class Validator:
             self.findings = kept
 
     def _doubt(self, kinds: Mapping[str, type[Table]], sheets: Mapping[str, Sheet]) -> None:
-        self.findings.unused += doubtful_rows(
+        self.findings.doubts += doubtful_rows(
             kinds, sheets, {entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)}
         )
         if len(currencies := self._amounts.currencies) > 1:
@@ -169,9 +182,9 @@ class Validator:
         """The table's cells, with its names read and checked. None if it is absent, empty or unreadable."""
         own = {part.column: labels for part, labels in parts.items() if part.table == name}
         if not own and not kind.optional:
-            self.findings.missing(
-                self.book.source, "table", name, nearest(name, strangers), f"needs {', '.join(kind.declared_columns())}"
-            )
+            needed = [each for each, column in kind.declared_columns().items() if column.default is None]
+            needs = f"needs {', '.join(dict.fromkeys([*needed, *kind.value_columns()[:1]]))}"
+            self.findings.missing(self.book.source, "table", name, nearest(name, strangers), needs, strangers)
         found = [self._part(kind, column, own[column]) for column in sorted(own, key=bool)]
         if any(sheet is None for sheet in found):
             return None
@@ -219,13 +232,14 @@ class Validator:
         known = {name: self._names(name, key) for name, key in kind.key_columns().items()}
         value = column or next(iter(kind.value_columns()), None)
         if value and (matrix := as_matrix(grid, kind, value, known)) is not None:
-            units = {value: f"{unit_in(label)} {matrix.units.get(value, '')}".strip()}
-            return replace(matrix, units=units, own={} if value in kind.columns else {value: label})
+            units = {value: grid.unit or f"{unit_in(label)} {matrix.units.get(value, '')}".strip()}
+            theirs = {value: next(reversed(list(grid.theirs.values())), label)}
+            return replace(matrix, units=units, own={} if value in kind.columns else {value: label}, theirs=theirs)
         return by_columns(grid, kind.columns, self._keeps_own)
 
     def _texts(self, kind: type[Table], sheet: Sheet, name: str) -> list[Any]:
         """A column that is not numeric, with each name spelt as the table that lists it does."""
-        column = kind.columns[name]
+        column = self._with_period_names(kind.columns[name])
         values = self._column(sheet, name, partial(value_of, column), ())
         if not isinstance(column, Name | Period) or (known := self._names(name, column)) is None:
             return values
@@ -243,17 +257,23 @@ class Validator:
             else:
                 there = list(self._lists[str(column.of)])
                 fault = unknown(name if name in there else there[0], value, known if count < _MOST_SUGGESTIONS else ())
+                if "did you mean" in fault and not self._about:
+                    fault += f" If so, say {map_hint(value, str(nearest(value, known)))}"
             more = len({sheet.origin.cell(row, name) for row in rows[:_MOST_FAULTS]}) > 1
             self.findings.faults.append(
                 f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more
             )
         return [spelt.get(value) for value in values]
 
+    def _with_period_names(self, column: Column[Any, Any]) -> Column[Any, Any]:
+        names = names_in(self._parameters) if isinstance(column, Period) else ()
+        return NamedPeriod(column.meaning, names=names) if names else column
+
     def _names(self, name: str, column: Name | Period) -> Names | None:
         """The names that a column may have; None if they are new, or their own table could not be read."""
         if isinstance(column, Period):
             last = getattr(self._parameters, "periods", None)
-            return Names(column, range(1, last + 1)) if last else None
+            return Names(self._with_period_names(column), range(1, last + 1)) if last else None
         if (listed := self._lists.get(column.of or "")) is None:
             return None
         names = [each for each in listed.get(name, next(iter(listed.values()))) if each is not None]
@@ -313,13 +333,27 @@ class Validator:
         for name, column in kind.columns.items():
             if self._is_missing(kind, sheet, name):
                 self.findings.missing(
-                    sheet.origin.place, "column", name, self._stand_in(kind, sheet, name), f"is {column.meaning}"
+                    sheet.origin.place,
+                    "column",
+                    name,
+                    self._stand_in(kind, sheet, name),
+                    f"is {column.meaning}",
+                    sheet.strangers,
                 )
         absent = [name for name in kind.declared_columns() if name not in sheet.columns]
         named = {label for name, label in sheet.own.items() if name in self.named}
         unused = [] if table in self.book.kept else [label for label in sheet.strangers if label not in named]
-        self.findings.not_used(sheet.origin.place, "column", unused, absent, kind.columns)
-        if unused and (keys := [name for name in absent if name in kind.key_columns()]):
+        own = {label: name for name, label in sheet.own.items()}
+        for label in unused:
+            if label in sheet.left:
+                self.findings.reading.append(
+                    Note(sheet.origin.place, f"column {label!r}", NOT_USED, "you said so", table, own.get(label, ""))
+                )
+            else:
+                self.findings.not_used(
+                    sheet.origin.place, "column", label, absent, kind.columns, table=table, own=own.get(label, "")
+                )
+        if set(unused) - set(sheet.left) and (keys := [name for name in absent if name in kind.key_columns()]):
             self.findings.unused[-1] += (
                 f". Without a column of that name, each row counts for every {' and '.join(keys)}"
             )
@@ -375,14 +409,3 @@ class Validator:
 
 def _needs_row(kind: type[Table]) -> bool:
     return not kind.optional or any(kind.columns[each].default is None for each in kind.value_columns())
-
-
-def _named(book: Book, kinds: Mapping[str, type[Table]], parts: Mapping[Part, list[str]]) -> frozenset[str]:
-    """The names in the book's formulas, which are needed before anything else is read."""
-    formulas: list[object] = []
-    for name, kind in kinds.items():
-        for label in parts.get(Part(name), ()) if kind.formula_columns() else ():
-            if isinstance(grid := book.sheets[label], Grid) and grid.rows:
-                columns = by_columns(grid, kind.columns).columns
-                formulas += [cell for column in kind.formula_columns() for cell in columns.get(column, ())]
-    return names_in(formulas)

@@ -10,6 +10,7 @@ from deap_supply.errors import InputError
 from deap_supply.tables.formats.book import Book
 from deap_supply.tables.formats.csv_folder import csv_files
 from deap_supply.tables.formats.files import TABLE_FORMATS, PathLike, format_of, read_book, reading
+from deap_supply.tables.formats.limits import without_collector
 from deap_supply.tables.formats.memory import read_mapping
 from deap_supply.tables.reading import Reading, as_columns, within
 from deap_supply.tables.recognition.steps import recognise
@@ -37,6 +38,7 @@ def load(
     return problem_from(*book_of(source, parameters, "parameter", names, strict))
 
 
+@without_collector()
 def book_of(
     source: PathLike | Mapping[str, Any],
     parameters: Mapping[str, object],
@@ -53,6 +55,7 @@ def book_of(
     return book, path
 
 
+@without_collector()
 def problem_from(book: Book, path: Path | None) -> Problem:
     try:
         return registry.find_for(book).problem.read(book, path)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -166,6 +167,23 @@ def cell_name(number: int, position: int) -> str:
 
 def cell_at(row: Row, index: int) -> Any:
     return row[index] if index < len(row) else None
+
+
+def cells_at(rows: Sequence[Row], index: int) -> list[Any]:
+    """A column. Rows may end before it, but seldom do."""
+    try:
+        return list(map(itemgetter(index), rows))
+    except IndexError:
+        return [cell_at(row, index) for row in rows]
+
+
+def distinct(cells: Iterable[Any]) -> list[Any]:
+    """In their order, and without triangles, which are lists."""
+    cells = cells if isinstance(cells, list) else list(cells)
+    try:
+        return list(dict.fromkeys(cells))
+    except TypeError:
+        return list(dict.fromkeys(cell for cell in cells if isinstance(cell, str | int | float)))
 
 
 def filled(row: Row) -> list[int]:

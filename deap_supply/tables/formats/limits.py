@@ -1,5 +1,8 @@
 """How large an input may be. Each limit is checked before the memory is taken."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from deap_supply.errors import InputError
@@ -20,6 +23,18 @@ def check_file_size(path: Path) -> None:
 def read_bytes(path: Path) -> bytes:
     check_file_size(path)
     return path.read_bytes()
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """A large table is millions of small lists, which Python's cycle collector would go through again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def check_cells(place: str, cells: int, cause: str = "it has") -> None:

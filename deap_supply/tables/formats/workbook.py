@@ -92,7 +92,7 @@ def _grid(path: Path, workbook: CalamineWorkbook, name: str, markup: Markup) -> 
         sheet = workbook.get_sheet_by_name(name)
         check_cells(place, sheet.height * sheet.width)
         top, left = sheet.start or (0, 0)
-        rows = {number: list(map(_cell, row)) for number, row in enumerate(sheet.to_python(), top + 1)}
+        rows = dict(enumerate(_tidied(sheet.to_python()), top + 1))
         positions, merged = list(range(left, left + sheet.width)), sheet.merged_cell_ranges or markup.merged
     _mark(rows, positions, markup)
     rows = {number: row for number, row in sorted(rows.items()) if row.count(None) < len(row)}
@@ -106,6 +106,17 @@ def _grid(path: Path, workbook: CalamineWorkbook, name: str, markup: Markup) -> 
         )
     notes = list(_hidden_cells(place, rows, positions, markup))
     return Grid(place, list(rows.values()), list(rows), WORKBOOK_CELLS, notes=notes, positions=positions)
+
+
+def _tidied(rows: list[list[Any]]) -> Iterator[list[Any]]:
+    """By column, so that each different cell is looked at once."""
+    columns = []
+    for cells in zip(*rows, strict=True):
+        if bool in set(map(type, cells)):  # as a key, True is 1
+            columns.append(list(map(_cell, cells)))
+        else:
+            columns.append(list(map({cell: _cell(cell) for cell in set(cells)}.__getitem__, cells)))
+    return map(list, zip(*columns, strict=True))
 
 
 def _cell(cell: Any) -> Any:

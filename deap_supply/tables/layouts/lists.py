@@ -11,7 +11,7 @@ from deap_supply.tables.layouts.margins import is_total, is_units, without_margi
 from deap_supply.tables.numerals import COMMA, is_number
 from deap_supply.tables.own import own_name
 from deap_supply.tables.reading import map_hint
-from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, filled
+from deap_supply.tables.sheet import Grid, Sheet, cell_at, cell_name, cells_at, filled
 
 MOST_TITLE_ROWS = 50
 
@@ -62,9 +62,10 @@ def by_columns(grid: Grid, columns: Mapping[str, Column[Any, Any]], keeps_own: b
     for index in sorted(strangers) if keeps_own else ():
         name = own_name(strangers[index], {*columns, *own})
         indices[name], own[name] = index, str(plain(strangers[index])).strip()
+    data = [grid.rows[row] for row in rows]
     return Sheet(
         origin=grid.origin(rows, indices),
-        columns={name: [cell_at(grid.rows[row], index) for row in rows] for name, index in indices.items()},
+        columns={name: cells_at(data, index) for name, index in indices.items()},
         delimiter=grid.delimiter,
         units={
             name: unit_in(cell_at(header, index)) or as_unit(cell_at(units, index)) for name, index in indices.items()
@@ -118,7 +119,7 @@ def _has_header(header: Sequence[object], index: int) -> bool:
 
 
 def _used_indices(grid: Grid, body: range) -> set[int]:
-    width = max((len(grid.rows[row]) for row in body), default=0)
+    width = max(map(len, grid.rows[body.start : body.stop]), default=0)
     return {index for index in range(width) if not all(is_blank(cell_at(grid.rows[row], index)) for row in body)}
 
 

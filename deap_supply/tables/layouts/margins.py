@@ -8,7 +8,7 @@ from typing import Any
 from deap_supply.tables.columns import CellError, is_blank
 from deap_supply.tables.labels import tidy
 from deap_supply.tables.numerals import COMMA, POINT, is_number, numeral
-from deap_supply.tables.sheet import Grid, Row, cell_at, filled
+from deap_supply.tables.sheet import Grid, Row, cell_at, cells_at, distinct, filled
 
 _TOTAL = re.compile(r"(grand_|overall_|sub_?)?(totals?|totale|totaal|sum|summe|gesamt|somme|suma):?")
 _STATISTIC = re.compile(r"(average|avg|mean|median|min(imum)?|max(imum)?|count):?")
@@ -51,17 +51,20 @@ def without_margins(
     notes = [f"{grid.place}, row {grid.numbers[end]}: the remarks from here on are not used"] if end < body.stop else []
     rows, totals = range(body.start, end), set[int]()
     if labels:
-        spelt = {cell for row in rows for cell in grid.rows[row][: max(labels) + 1] if isinstance(cell, str)}
+        data = grid.rows[rows.start : rows.stop]
+        spelt = {
+            cell for at in range(max(labels) + 1) for cell in distinct(cells_at(data, at)) if isinstance(cell, str)
+        }
         words = {cell for cell in spelt if is_summary(cell) or mentions_total(cell)}
         suspects = [
             row
-            for row in rows
-            if words and any(isinstance(cell, str) and cell in words for cell in grid.rows[row][: max(labels) + 1])
+            for row in (rows if words else ())
+            if any(isinstance(cell, str) and cell in words for cell in grid.rows[row][: max(labels) + 1])
         ]
         suspects += [row for row in rows[2:][-1:] if all(is_blank(cell_at(grid.rows[row], at)) for at in labels)]
         totals = _totals(grid.rows, rows, suspects, labels, needed)
     notes += [f"{grid.place}, row {grid.numbers[row]}: a row of totals is not used" for row in sorted(totals)[:10]]
-    return [row for row in rows if row not in totals], notes
+    return [row for row in rows if row not in totals] if totals else list(rows), notes
 
 
 def _remarks_start(grid: Grid, body: range, needed: Sequence[int]) -> int:

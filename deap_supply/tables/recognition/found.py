@@ -12,7 +12,7 @@ from deap_supply.tables.layouts.lists import MOST_TITLE_ROWS
 from deap_supply.tables.layouts.margins import is_summary
 from deap_supply.tables.layouts.matrix import NO_ROW
 from deap_supply.tables.numerals import is_number
-from deap_supply.tables.sheet import Grid, Row, cell_at, filled
+from deap_supply.tables.sheet import Grid, Row, cell_at, cells_at, distinct, filled
 from deap_supply.tables.validation.amounts import NO_LIMIT
 
 SAMPLE = 200
@@ -75,7 +75,7 @@ class Found:
         return cell_at(self.header, index)
 
     def cells(self, index: int) -> list[object]:
-        return [row[index] if index < len(row) else None for row in self.grid.rows[self.top + 1 :]]
+        return cells_at(self.grid.rows[self.top + 1 :], index)
 
     def sample(self, index: int) -> list[object]:
         """Filled cells from all over a column."""
@@ -84,11 +84,12 @@ class Found:
 
     def is_unique(self, index: int) -> bool:
         """Nearly so: a name that is there twice is a fault to be told, and no reason to pass the table over."""
-        return len(self.names(index)) > 0.7 * sum(not (is_blank(c) or is_summary(c)) for c in self.cells(index)[:9999])
+        cells = [cell for cell in cells_at(self.grid.rows[self.top + 1 :][:2000], index) if not is_blank(cell)]
+        return len(distinct(cells)) > 0.7 * len(cells)
 
     def _names(self, index: int) -> frozenset[str]:
-        distinct = {cell for cell in self.cells(index) if isinstance(cell, str | int | float)}
-        return frozenset(name_of(cell) for cell in distinct if not (is_blank(cell) or is_summary(cell)))
+        cells = distinct(self.cells(index))
+        return frozenset(name_of(cell) for cell in cells if not (is_blank(cell) or is_summary(cell)))
 
     def _share_of_amounts(self, index: int) -> float:
         cells = self.sample(index)[:: 1 + len(self.indices) // 50]

@@ -6,7 +6,7 @@ from itertools import permutations, product
 from deap_supply.errors import nearest
 from deap_supply.tables.reading import OUR_NAME, map_hint
 from deap_supply.tables.recognition.found import Found, share
-from deap_supply.tables.recognition.headers import BY_NAMES, matched
+from deap_supply.tables.recognition.headers import BY_NAMES, BY_WORD, matched
 from deap_supply.tables.recognition.lanes import Link, link_in
 from deap_supply.tables.recognition.scene import Match, Scene
 from deap_supply.tables.recognition.wishes import MAPPED
@@ -65,13 +65,21 @@ def _weight(way: list[Match], fixed: Mapping[str, Match], links: list[Link], sce
     weight += 0.2 * (vocabulary.lists[0] in roles) if vocabulary.lanes else 0  # goods come from the first level
     # Two lists of the same sites, such as their capacities and their rents, are one level.
     for one, other in permutations(roles, 2):
-        is_numbered = all(name.isdigit() for name in names[one])
-        is_cut = roles[one].found.titles[0].endswith(" margin")
-        weight -= 4 * (share(names[one], names[other]) > 0.8 and not is_numbered and not is_cut)
+        kind, is_numbered = vocabulary.kinds[one], all(name.isdigit() for name in names[one])
+        # Goods may be made in the towns where they are sold.
+        is_supply = not vocabulary.kinds[other].optional and any(map(roles[one].has, kind.value_columns()))
+        is_doubtful = kind.optional and not (is_numbered or is_supply or _is_called_so(roles[one], scene))
+        if is_doubtful and share(names[one], names[other]) >= 0.5:
+            weight -= 8
     for order, (start, end) in enumerate(vocabulary.lanes.values()):
         if start in roles and end in roles:
             weight += max((link.joins(names[start], names[end]) for link in links), default=0) * (3 - 0.1 * order)
     return weight
+
+
+def _is_called_so(match: Match, scene: Scene) -> bool:
+    index = match.index_of(scene.vocabulary.key_of(match.table))
+    return titled(match, scene) or (index is not None and match.reasons[index] in (BY_WORD, OUR_NAME, MAPPED))
 
 
 def _join(match: Match, scene: Scene) -> None:

@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
-from math import inf
+from math import inf, isnan
 from typing import Any
 
 from deap_supply.errors import shown
 from deap_supply.tables.clock import DATED, DAY, date_of, day_orders, minutes, readings, since_epoch
-from deap_supply.tables.columns import CellError, Column, Moment, Numeric, Unreadable, is_blank
+from deap_supply.tables.columns import CellError, Column, Moment, Number, Numeric, Unreadable, is_blank
 from deap_supply.tables.labels import power_of
 from deap_supply.tables.layouts.matrix import NO_ROW
 from deap_supply.tables.numerals import EITHER, POINT, Numeral, Percent, decimal_mark, marks_shown, numeral
+from deap_supply.tables.sheet import distinct
 
 NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 _MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm?:ss")
@@ -44,7 +45,7 @@ class Amounts:
             self.has_dates |= any(map(readings, cells))
             self.has_clock |= self.has_dates or any(minutes(cell) is not None for cell in cells)
             self._day_orders &= day_orders(cells)
-        texts = {cell for cell in cells if isinstance(cell, str)}
+        texts = {cell for cell in distinct(cells) if isinstance(cell, str)}
         unusual = [text for text in texts if not _PLAIN.fullmatch(text)]
         numerals = list(filter(None, map(numeral, unusual)))
         marks = marks_shown(numerals) + Counter({POINT: len(texts) - len(unusual)})
@@ -83,6 +84,19 @@ class Amounts:
         power = _power(unit, cells, amount)
         factor = self.factors.get((table, name.removesuffix("_low").removesuffix("_high")), Fraction(1))
         return lambda cell: self._read(column, amount(cell), power, factor)
+
+    def are_as_given(self, table: str, name: str, column: Column[Any, Any], cells: Sequence[Any], unit: str) -> bool:
+        """Whether the cells are plain numbers within the column's limits, which need no reading one by one."""
+        if type(column) is not Number or power_of(unit) or self.factors.get((table, name), 1) != 1:
+            return False
+        if not cells or not set(map(type, cells)) <= {int, float}:
+            return False
+        try:
+            for extreme in (min(cells), max(cells)):
+                column.read(extreme)
+        except CellError:
+            return False
+        return not isnan(sum(cells))
 
     def _dated(self, column: Moment, cell: object, has_times: bool) -> Any:
         """A window that ends on a date without a time lasts all that day."""

@@ -1,7 +1,7 @@
 """Turning cells into declared tables, with every fault told by its place."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import chain, product
@@ -31,6 +31,7 @@ from deap_supply.tables.validation.own_values import OwnCellError, own_values
 from deap_supply.tables.validation.parameters import declared_entries, read_record
 from deap_supply.tables.validation.parts import Part, fits, joined, named_by_formulas, parts_in, renamed
 
+_PLAIN_TYPES = {str, int, float, type(None)}
 _MOST_FAULTS = 1000  # of one kind in one column
 _MOST_SUGGESTIONS = 10  # looking for the nearest name is slow, and only the first faults are shown
 
@@ -263,7 +264,7 @@ class Validator:
             self.findings.faults.append(
                 f"{sheet.origin.cell(rows[0], name)}: {fault}" + f" ({len(rows):,} rows have it)" * more
             )
-        return [spelt.get(value) for value in values]
+        return list(map(spelt.get, values))
 
     def _with_period_names(self, column: Column[Any, Any]) -> Column[Any, Any]:
         names = names_in(self._parameters) if isinstance(column, Period) else ()
@@ -282,8 +283,12 @@ class Validator:
         return Names(column, [*names, *besides, *chain(*also)], is_open=any(also[:1]))
 
     def _column(self, sheet: Sheet, name: str, read: Callable[[object], Any], keys: Sequence[str]) -> list[Any]:
+        cells = sheet.columns[name]
+        if set(map(type, cells)) <= _PLAIN_TYPES:  # each different cell once, unless a fault needs its place
+            with suppress(CellError):
+                return list(map({cell: read(cell) for cell in set(cells)}.__getitem__, cells))
         values, seen, faults = [], dict[str, Any](), dict[str, None]()
-        for row, cell in enumerate(sheet.columns[name]):
+        for row, cell in enumerate(cells):
             try:
                 if type(cell) is not str:
                     values.append(read(cell))
@@ -300,6 +305,8 @@ class Validator:
     def _check_unique(self, kind: type[Table], sheet: Sheet) -> None:
         keys = [key for key in kind.key_columns() if key in sheet.columns]
         if not kind.key_columns() or any(self._is_missing(kind, sheet, key) for key in kind.key_columns()):
+            return
+        if keys and len(set(zip(*(sheet.columns[key] for key in keys), strict=True))) == len(sheet):
             return
         first_row, faults = dict[tuple[Any, ...], int](), list[str]()
         for row, names in enumerate(
@@ -368,7 +375,9 @@ class Validator:
             else:
                 try:
                     about = sheet.columns[label], sheet.delimiter, sheet.units.get(label, "")
-                    values[label] = self._column(sheet, label, self._amounts.reader(name, label, column, *about), keys)
+                    read = self._amounts.reader(name, label, column, *about)
+                    is_as_given = self._amounts.are_as_given(name, label, column, about[0], about[2])
+                    values[label] = about[0] if is_as_given else self._column(sheet, label, read, keys)
                 except CellError as error:
                     self.findings.faults.append(f"{sheet.origin.place}, column {label}: {error}")
                     values[label] = [None] * len(sheet)

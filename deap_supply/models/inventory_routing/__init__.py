@@ -6,6 +6,7 @@ from typing import Any
 from deap import base
 
 from deap_supply.core.model import Model
+from deap_supply.models.inventory_routing.exact.bound import bound
 from deap_supply.models.inventory_routing.generate import generate
 from deap_supply.models.inventory_routing.plan import Plan
 from deap_supply.models.inventory_routing.problem import Problem
@@ -17,6 +18,7 @@ __all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "to
 MODEL = Model(
     Problem,
     toolboxes={"tuned": tuned, "paper": paper},
+    bound=bound,
     generator=generate,
     examples=Path(__file__).with_name("examples"),
     plots={"map": plots.route_map, "timeline": plots.timeline},

@@ -164,8 +164,7 @@ def test_inventory_routing_takes_open_routes_and_limits():
     assert set(result.tables["routes"]["end"]) == {"anywhere"}
 
 
-def test_the_milp_says_what_it_does_not_model_and_gives_no_bound():
+def test_the_milp_may_skip_every_stop():
     stops = [{"stop": "depot", "x": 0, "y": 0}, {"stop": "A", "x": 3, "y": 4, "skip_cost": 2}]
     result = deap_supply.solve(routing.Problem(stops=stops, vehicles=[{"vehicle": "van"}]), "milp")
-    assert (result.best.value, result.bound) == (2, None)
-    assert "does not model stops that may be skipped" in result.stopped_by
+    assert (result.best.value, result.bound) == (2, 2)

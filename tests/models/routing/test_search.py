@@ -12,12 +12,9 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply import InputError
 from deap_supply.core import registry
-from deap_supply.exact import Deadline
 from deap_supply.models import routing
 from deap_supply.models.routing import genome, operators
-from deap_supply.models.routing.exact.leg_flows import by_leg_flows
 from deap_supply.models.routing.genome import Route
-from deap_supply.models.routing.plan import Visits
 from deap_supply.models.routing.search import costs, fleet, moves, ruin_recreate, tours
 from tests.models.routing.tiny import drive, optimum, skipping, tiny_rounds, tiny_tables
 
@@ -152,20 +149,17 @@ def test_tuned_equals_brute_force_on_real_rounds(tables):
 
 
 @given(tiny_tables())
-def test_tuned_and_both_exact_methods_equal_brute_force(tables):
+def test_tuned_and_milp_equal_brute_force(tables):
     best, problem = optimum(tables), loaded(tables)
     if problem is None:
         assert best == inf  # nothing that has a plan is refused
         return
     evolved, exact = deap_supply.solve(problem, seed=1, bound=False, stall=5), deap_supply.solve(problem, "milp")
     assert evolved.best.feasible == exact.best.feasible == (best < inf)
-    by_legs = by_leg_flows(problem.network, Deadline())
     if best < inf:
-        assert [evolved.best.value, exact.best.value, exact.bound, by_legs.bound] == pytest.approx([best] * 4)
-        audited = problem.check(routing.Plan(visits=genome.visits_for(problem.roads, by_legs.routes, Visits)))
-        assert (audited.feasible, audited.value) == (True, pytest.approx(best))
+        assert [evolved.best.value, exact.best.value, exact.bound] == pytest.approx([best] * 3)
     else:
-        assert (exact.stopped_by, by_legs.stopped_by, exact.bound) == ("proved infeasible", "proved infeasible", None)
+        assert (exact.stopped_by, exact.bound) == ("proved infeasible", None)
 
 
 @given(tiny_tables() | tiny_rounds(), st.randoms(use_true_random=True))
@@ -225,10 +219,10 @@ def test_the_units_of_money_do_not_matter(scale):
     assert result.best.value / scale == pytest.approx(deap_supply.solve(problem, "milp").best.value)
 
 
-def test_a_problem_too_large_for_the_milp_has_routes_and_no_bound():
+def test_a_problem_too_large_to_solve_exactly_has_routes_and_a_bound():
     result = deap_supply.solve(routing.generate(300, seed=1), "milp", time_limit=1)
-    assert (result.bound, result.best.feasible) == (None, True)
-    assert result.stopped_by.startswith("too large")
+    assert result.best.feasible
+    assert result.bound < result.best.value
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -1,43 +1,124 @@
-"""The exact method: set partitioning where all routes can be listed, and else flows along the legs."""
+"""The exact method and the bound. Each of three methods is used where it is strong, until one settles the problem.
+
+Set partitioning over all routes solves small problems. Column generation bounds any problem, and the routes that it
+finds may make a better plan. The flows along the legs get the time that is left.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from math import inf
 
 from deap_supply.core.model import Proof
 from deap_supply.evolution.seeding import seeded
-from deap_supply.exact import INFEASIBLE, Deadline
-from deap_supply.models.routing.exact.leg_flows import by_leg_flows
-from deap_supply.models.routing.exact.partition import Outcome, by_partition
-from deap_supply.models.routing.genome import visits_for
-from deap_supply.models.routing.plan import Plan, Visits
+from deap_supply.exact import TIME_LIMIT, Deadline
+from deap_supply.models.routing.exact.all_routes import MOST_STOPS, RouteList, TooManyRoutesError
+from deap_supply.models.routing.exact.bound import LowerBound
+from deap_supply.models.routing.exact.findings import Findings
+from deap_supply.models.routing.exact.leg_flows import LegFlows, is_small_enough
+from deap_supply.models.routing.exact.limits import Limits
+from deap_supply.models.routing.exact.partition import listed, partitions
+from deap_supply.models.routing.exact.rules import on_legs
+from deap_supply.models.routing.exact.rules.as_limits import absorbed
+from deap_supply.models.routing.exact.rules.on_routes import RouteRules, least_cost
+from deap_supply.models.routing.genome import Route, routes_in
+from deap_supply.models.routing.plan import Plan
 from deap_supply.models.routing.problem import Problem
+from deap_supply.models.routing.roads.timetable import timetable, useful_delay
 from deap_supply.models.routing.search import reoptimise
+from deap_supply.rules.linear import NotLinearError, takes_rules
+from deap_supply.rules.tree import Rule
 
-_WEAKEST_BOUND = 0.75  # of the plan's cost; a weaker one says nothing
+_FEW_STOPS = 25  # up to which all routes are listed before anything else is tried
+_MOST_TO_RECOMBINE = 400  # stops
 
 
+@takes_rules
 def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
-    """The better of HiGHS's plan and `known`, and a cost that no plan goes below, if one is worth showing."""
-    network, outcome, left_out = problem.network, None, _not_modelled(problem)
+    """The best of the plans found and `known`, and a cost that no plan goes below."""
+    findings, stopped_by = Findings(problem, known), TIME_LIMIT
     with Deadline(seconds) as deadline:
-        if not left_out:
-            outcome = by_partition(network, deadline) or by_leg_flows(network, deadline)
-    reason = f"the MILP does not model {left_out}" if left_out else "too large for the MILP"
-    routes, bound, stopped_by = outcome or Outcome([], 0.0, reason)
-    stopped_by = deadline.ending(stopped_by)
-    if not (routes or known):
-        with seeded(0):
-            routes = reoptimise.annealed(network, reoptimise.completed(network, []), effort=0.2)
-        stopped_by += "" if stopped_by == INFEASIBLE else "; the routes are from a short local search"
-    found = Plan.assemble(visits=visits_for(problem.roads, routes, Visits)) if routes or not known else None
-    best = problem.best_of([found, known])
-    is_useful = not left_out and stopped_by != INFEASIBLE and bound >= _WEAKEST_BOUND * best.value
-    return Proof(best.plan, bound if is_useful else None, stopped_by)
+        limits = Limits(problem.network)
+        rules = absorbed(limits, problem.rulebook.rules if problem.rulebook else (), problem.roads.key)
+        was_listed = limits.size <= _FEW_STOPS and by_all_routes(findings, limits, rules, deadline)
+        if not findings.is_settled and not (was_listed and deadline.seconds_left < 0.15 * seconds):
+            stopped_by = _beyond_listing(
+                findings, limits, rules, deadline, is_small_enough(limits, seconds), was_listed
+            )
+    if findings.best is None and not deadline.is_interrupted:
+        findings.offer([findings.plan_of(_searched(problem))])
+    proof = findings.proof(stopped_by)
+    return proof._replace(stopped_by=deadline.ending(proof.stopped_by))
 
 
-def _not_modelled(problem: Problem) -> str:
-    network = problem.network
-    features = {
-        "several depots or open routes": network.has_depots,
-        "limits on volume, distance, shift or who may serve a stop": network.has_limits,
-        "stops that may be skipped": network.can_skip,
-        "rules": bool(problem.rulebook),
-    }
-    return "; ".join(name for name, is_used in features.items() if is_used)
+def by_all_routes(findings: Findings, limits: Limits, rules: Sequence[Rule], deadline: Deadline) -> bool:
+    """False if the routes are too many to list in most of the time."""
+    on_routes = RouteRules(findings.problem, rules)
+    with suppress(TooManyRoutesError):
+        routes = listed(limits, on_routes, deadline.share(0.6))
+        for bound in partitions(findings, limits, on_routes, routes, deadline):
+            findings.prove(bound)
+        return True
+    return False
+
+
+def by_leg_flows(findings: Findings, limits: Limits, rules: Sequence[Rule]) -> Callable[[Deadline], object]:
+    """Build the MILP, which refuses the rules that it cannot take, and return what solves it."""
+    flows = LegFlows(limits)
+    translation = on_legs.translated(findings.problem, flows, rules)
+    return lambda deadline: findings.solve(flows.programme, translation, flows.routes, deadline, has_all_plans=True)
+
+
+def _beyond_listing(
+    findings: Findings, limits: Limits, rules: Sequence[Rule], deadline: Deadline, has_flows: bool, was_listed: bool
+) -> str:
+    """Return why the work ended, if it did not settle the problem."""
+    if rules and not has_flows and not was_listed:
+        raise NotLinearError(rules[0].name, "the problem is too large for a MILP that has this rule")
+    try:
+        solve_flows = by_leg_flows(findings, limits, rules) if has_flows else None
+    except NotLinearError:
+        if not was_listed:
+            raise
+        solve_flows = None
+    if not was_listed:
+        _by_column_generation(findings, limits, rules, deadline.share(0.4 if rules else 1.0))
+    if _FEW_STOPS < limits.size <= MOST_STOPS and not findings.is_settled:
+        by_all_routes(findings, limits, rules, deadline.share(0.5))
+    if solve_flows and not (findings.is_settled or deadline.has_passed):
+        solve_flows(deadline)
+    return TIME_LIMIT if solve_flows or deadline.seconds_left < 1 else "too large for the MILP to close the gap"
+
+
+def _by_column_generation(findings: Findings, limits: Limits, rules: Sequence[Rule], deadline: Deadline) -> None:
+    """Its bound leaves out the rules that are not among the limits, and counts the least that they can cost."""
+    problem, is_only_a_bound = findings.problem, findings.best is not None
+    if findings.best is None:
+        findings.offer([findings.plan_of(_searched(problem))])
+    assert findings.best is not None
+    known, can_recombine = routes_in(problem.roads, findings.best.plan.visits), limits.size <= _MOST_TO_RECOMBINE
+    bound, floor = LowerBound(limits, known), least_cost(problem, rules)
+    findings.prove(bound.value + floor, rules)
+    for value in bound.rising(deadline.share(1.0 if not can_recombine else 0.93 if is_only_a_bound else 0.75)):
+        findings.prove(value + floor if value < inf else inf, rules)
+        if findings.is_settled:
+            return
+    if can_recombine and not deadline.has_passed:
+        on_routes, is_the_last = RouteRules(problem, rules), limits.size > MOST_STOPS
+        found = [route for route in bound.routes() if _keeps_its_shift(problem, route)]
+        routes = on_routes.judged(RouteList.of(limits, found + known * findings.best.feasible))
+        for _ in partitions(findings, limits, on_routes, routes, deadline.share(0.9 if is_the_last else 0.3)):
+            pass  # these bounds hold only for plans of those routes
+
+
+def _keeps_its_shift(problem: Problem, route: Route) -> bool:
+    if (longest := problem.network.kinds["max_shift"][route.kind]) == inf:
+        return True
+    calls = timetable(problem.roads, *route)
+    shift = calls[-1].worked + sum(call.idle for call in calls) - useful_delay(problem.roads, route.kind, calls)
+    return bool(shift <= longest)
+
+
+def _searched(problem: Problem) -> list[Route]:
+    """Routes from a short local search."""
+    with seeded(0):
+        return reoptimise.annealed(problem.network, reoptimise.completed(problem.network, []), effort=0.2)

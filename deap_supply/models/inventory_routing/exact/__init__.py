@@ -1,0 +1,1 @@
+"""The bound on the cost of the cheapest plan."""

@@ -15,6 +15,10 @@ def is_out_of_time() -> bool:
     return search_clock() >= _deadline.get()
 
 
+def seconds_left() -> float:
+    return max(0.0, _deadline.get() - search_clock())
+
+
 @contextmanager
 def deadline_at(moment: float) -> Iterator[None]:
     token = _deadline.set(min(moment, _deadline.get()))  # an inner run ends with the outer one

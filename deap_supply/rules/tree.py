@@ -109,3 +109,12 @@ def capacity_rule(name: str, table: str, column: str, use: Datum, limit: float, 
     """A limit of a model's own, Σ column × use ≤ limit, for a search to price beside the user's rules."""
     load = Aggregate("sum", table, Operation("*", (Variable(column), use)))
     return Rule(name, load, per, "<=", Constant(limit), tolerance=1e-12)
+
+
+def as_cost(rule: Rule, objective: str) -> Rule:
+    """A constraint as a cost: the amount by which it is broken. A cost stays as it is."""
+    if not rule.is_constraint:
+        return rule
+    excess = Operation("-", (rule.limit, rule.value) if rule.sense == ">=" else (rule.value, rule.limit))
+    amount = Operation("abs", (excess,)) if rule.sense == "==" else Operation("max", (excess, Constant(0.0)))
+    return Rule(rule.name, amount, rule.per, objective=objective)

@@ -29,6 +29,7 @@ class Network(NamedTuple):
     uses, limits: what the arcs share. `uses @ flows ≤ limits` are the lanes' capacities and the due dates.
     unmet: for each item and account, the arc of the last period's backorder, which has no capacity.
     unit: a typical quantity.
+    item: each arc's item.
     """
 
     tail: Numbers
@@ -43,6 +44,7 @@ class Network(NamedTuple):
     limits: Floats
     row_of: dict[str, Numbers]
     unit: float
+    item: Numbers
 
     def balance(self) -> csr_array:
         """Times the flows, what comes into each node less what leaves it. That must equal `demand`, but at node 0."""
@@ -100,6 +102,7 @@ def network_of(data: Data) -> Network:
         limits=limits,
         row_of={"plant_lanes": plant_lane, "dc_lanes": dc_lane, "plant_shipping": due},
         unit=float(data.demand[data.demand > 0].mean()) if data.demand.any() else 1.0,
+        item=np.concatenate([np.nonzero(numbers >= 0)[0] for numbers in arcs]),
     )
 
 

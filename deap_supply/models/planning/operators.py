@@ -8,7 +8,9 @@ import numpy as np
 
 from deap_supply.evolution import genes_of
 from deap_supply.evolution.deadline import is_out_of_time
+from deap_supply.exact import Answer, Linear
 from deap_supply.models.planning import genome
+from deap_supply.models.planning.exact.formulation import formulate
 from deap_supply.models.planning.genome import Quantities
 from deap_supply.models.planning.lp import feasible_flows
 from deap_supply.models.planning.network import Numbers
@@ -16,12 +18,13 @@ from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
 from deap_supply.models.planning.search.graph import Graph, shifted
 from deap_supply.models.planning.search.local_search import FEASIBLE, OVERLOADED, RELIEF, UNBALANCED, sweep_round
+from deap_supply.rules.search.diving import solved_in_time
 from deap_supply.tables import Floats
 
 GoalValues: TypeAlias = Callable[[Quantities], Mapping[str, float]]
 
 _SWEEPS = 100  # in a round
-_MOST_DOUBLINGS = 7
+_MOST_LOST = 0.005  # of satisfaction, in making a draft feasible
 
 
 class Planner:
@@ -33,7 +36,9 @@ class Planner:
         self.largest = 100 * problem.levels.stretch * (problem.network.demand.sum() + problem.network.unit)
         self.open = np.full(self.size, np.inf)
         self.anchor = np.zeros(self.size)
-        if self.relieve(self.anchor, self.open, rounds=10) != FEASIBLE:
+        self._optimum: Floats | None = None
+        self.is_tight = self.relieve(self.anchor, self.open, rounds=10) != FEASIBLE
+        if self.is_tight:
             self.anchor = feasible_flows(problem.network)[: self.size].clip(0)
             self.relieve(self.anchor, self.open, rounds=1)
 
@@ -70,6 +75,24 @@ class Planner:
             flows, _ = self.flows(quantities)
         return flows
 
+    def optimum(self, shifts: Floats | float) -> Floats:
+        """The flows of the LP, for where the prices converge too slowly; the anchor's if it gives none in time."""
+        if self._optimum is not None and not np.any(shifts):
+            return self._optimum
+        programme, flow, _ = formulate(self.problem, None, shifts)
+        found = self.flows_in(solved_in_time(programme), flow)
+        if not np.any(shifts):
+            self._optimum = found
+        return self.flows(self.anchor)[0] if found is None else found
+
+    def flows_in(self, answer: Answer | None, flow: Linear) -> Floats | None:
+        """An LP's flows without its rounding errors; None if they are not feasible after all."""
+        if answer is None:
+            return None
+        quantities = answer[flow][: self.size]
+        flows, broken = self.flows(np.where(quantities > 1e-9 * self.problem.network.unit, quantities, 0.0))
+        return None if broken else flows
+
     def _mixed(self, quantities: Floats, fallback: Floats) -> Floats:
         """The feasible point nearest to balanced quantities on the line from a feasible fallback."""
         network = self.problem.network
@@ -105,8 +128,7 @@ def random_flows(planner: Planner) -> Floats:
 
 def item_of_genes(planner: Planner) -> Numbers:
     """The multipliers go with the first item."""
-    items = [np.nonzero(arcs >= 0)[0] for arcs in planner.problem.network.arc_of.values()]
-    return np.concatenate([*items, np.zeros(planner.multipliers, np.int64)])
+    return np.append(planner.problem.network.item[: planner.size], np.zeros(planner.multipliers, np.int64))
 
 
 def mend(planner: Planner, individual: Quantities) -> None:
@@ -137,32 +159,29 @@ def improve(
 ) -> tuple[Quantities]:
     """Raise the satisfaction for a round or several. The plan stays feasible, and never gets worse.
 
+    Where there is barely enough capacity, and the prices do not settle, an LP takes over.
     Often no new production run may start, or none may grow, so that a user's cost or constraint on them can prevail.
     `goals` gives the user's own values of the goals; the search takes their distance from the model's as fixed.
     """
     genes, flows = genes_of(individual), planner.feasible_flows(individual)
-    shifts = _shifts(planner, individual, goals)
-    best, multipliers, value = flows[: planner.size], genes[planner.size :], planner.value(flows, shifts)
+    shifts = goal_shifts(planner, individual, goals)
+    best, multipliers = flows[: planner.size], genes[planner.size :]
     graph = shifted(planner.problem.graph, planner.problem.levels.slope * shifts)
     draft, ceilings = best.copy(), _held(planner, best[: planner.runs])
     rounds = max(1, round(effort * min(16, random.paretovariate(1.5))))
-    for _ in range(_MOST_DOUBLINGS):
-        _pull(graph, draft, multipliers, ceilings, rounds)
-        settled = draft.copy()
-        # What is at 0 stays there if it can, which keeps crumbs out of the plan.
-        planner.settle(settled, best, np.where(draft > 0, ceilings, 0.0), rounds, mind_time=True)
-        promised, reached = (planner.value(planner.flows(each)[0], shifts) for each in (draft, settled))
-        if reached > value:
-            best, value = settled, reached
-        # With barely enough capacity, settling loses what the draft gained until the multipliers are nearly right.
-        if promised - value < 0.005 or ceilings is not planner.open or is_out_of_time():
-            break
-        rounds *= 2
-    genes[: planner.size] = best
+    _pull(graph, draft, multipliers, ceilings, rounds)
+    settled = draft.copy()
+    # What is at 0 stays there if it can, which keeps crumbs out of the plan.
+    planner.settle(settled, best, np.where(draft > 0, ceilings, 0.0), rounds, mind_time=True)
+    found = [flows, planner.flows(settled)[0]]
+    lost = planner.value(planner.flows(draft)[0], shifts) - planner.value(found[-1], shifts)
+    if lost > _MOST_LOST and (ceilings is planner.open or planner.is_tight) and not is_out_of_time():
+        found.append(planner.optimum(shifts))
+    genes[: planner.size] = max(found, key=lambda each: planner.value(each, shifts))[: planner.size]
     return (individual,)
 
 
-def _shifts(planner: Planner, individual: Quantities, goals: GoalValues | None) -> Floats | float:
+def goal_shifts(planner: Planner, individual: Quantities, goals: GoalValues | None) -> Floats | float:
     if goals is None:
         return 0.0
     own = goals(individual)

@@ -1,13 +1,14 @@
 """The planning toolboxes. Copy one and make it yours."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from deap import base, tools
 
 from deap_supply.evolution import Settings, best_distinct, cross_groups, new_toolbox, repair, roulette
-from deap_supply.models.planning import genome, operators, published
+from deap_supply.models.planning import genome, operators, published, ruled
 from deap_supply.models.planning.genome import Quantities
 from deap_supply.models.planning.problem import Problem
 
@@ -55,7 +56,9 @@ def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     toolbox.register("mate", cross_groups, groups=operators.item_of_genes(planner))
     toolbox.decorate("mate", repair(partial(operators.mend, planner)))
     toolbox.register("mutate", operators.reroute, planner)
-    toolbox.register("improve", operators.improve, planner, effort=effort)
+    toolbox.register("improve", ruled.improver(planner), effort=effort)
     toolbox.register("survive", best_distinct)
     toolbox.settings = Settings(population=8, crossover_rate=0.5, mutation_rate=0.7, stall=10, least_gain=1e-5)
+    if problem.rulebook and not problem.new_objectives:  # each call of `improve` is then a long search by itself
+        toolbox.settings = replace(toolbox.settings, population=2, crossover_rate=1.0, mutation_rate=0.3)
     return toolbox

@@ -9,14 +9,20 @@ from deap_supply.models.planning.lp import flow_programme
 from deap_supply.models.planning.problem import Problem
 from deap_supply.rules.linear import Candidates, Gates, Translation
 from deap_supply.rules.rulebook import Rulebook
+from deap_supply.tables import Floats
 
 
-def formulate(problem: Problem, rulebook: Rulebook | None) -> tuple[Programme, Linear, Translation]:
-    """The programme, its flows, and the rules in it. Its cost is the satisfaction, negated."""
+def formulate(
+    problem: Problem, rulebook: Rulebook | None, shifts: Floats | float = 0.0
+) -> tuple[Programme, Linear, Translation]:
+    """The programme, its flows, and the rules in it. Its cost is the satisfaction, negated.
+
+    `shifts` are added to the goals' values.
+    """
     network, levels, data = problem.network, problem.levels, problem.data
     programme, flow = flow_programme(network)
     rules = Translation(programme, rulebook, _candidates(problem, programme, flow) if rulebook else {})
-    values = network.goals @ flow - data.senses * stacked(map(rules.cost_in, data.goals))
+    values = network.goals @ flow + shifts - data.senses * stacked(map(rules.cost_in, data.goals))
     # A typical flow moves a goal's satisfaction by about this much.
     step = 1 / (max(1.0, network.demand.sum() / network.unit) * levels.stretch)
     met = programme.variables("satisfaction", len(levels.best), -np.inf, 1, unit=step)

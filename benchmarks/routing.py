@@ -7,13 +7,11 @@ Each file needs its best known routes as a .sol file. Our audit judges both side
 
 import argparse
 import json
-import os
 from pathlib import Path
-from statistics import fmean
-from tempfile import TemporaryDirectory
 
+import numpy as np
 import pyvrp
-from measuring import measured
+from measuring import SEEDS, measured, on_one_core, row, spread, table
 
 import deap_supply
 from deap_supply.models import routing
@@ -21,11 +19,9 @@ from deap_supply.models import routing
 PYVRP_ROUNDING = {"none": "exact", "nearest": "round", "truncate": "dimacs"}
 
 
-def ours(path: Path, rounding: str, seconds: float, seed: int, cache: Path) -> tuple[dict, float]:
-    """The result, and the peak memory in MB."""
+def ours(path: Path, rounding: str, seconds: float, seed: int) -> dict:
     limits = ["--seed", str(seed), "--time-limit", str(seconds), "--set", f"rounding={rounding}"]
-    output, _, _, peak = measured(["solve", str(path), "--json", "--no-bound", *limits], cache)
-    return json.loads(output), peak
+    return json.loads(measured(["solve", str(path), "--json", "--no-bound", *limits])[0])
 
 
 def theirs(path: Path, problem: routing.Problem, seconds: float, seed: int) -> dict:
@@ -41,22 +37,17 @@ def theirs(path: Path, problem: routing.Problem, seconds: float, seed: int) -> d
     return {"visits": visits}
 
 
-def compare(paths: list[Path], rounding: str, seconds: float, seeds: range, cache: Path) -> None:
-    print("| file | stops | tuned | PyVRP | tuned: seconds | peak MB |\n|---|" + "--:|" * 5)
+def compare(paths: list[Path], rounding: str, seconds: float) -> None:
+    table("file", "tuned", "PyVRP")
     gaps = []
     for path in paths:
         problem = deap_supply.load(path, rounding=rounding)
         known = problem.check(path.with_suffix(".sol")).value
-        runs = [ours(path, rounding, seconds, seed, cache) for seed in seeds]
-        sides = [result for result, _ in runs], [theirs(path, problem, seconds, seed) for seed in seeds]
-        audits = [[problem.check(plan) for plan in side] for side in sides]
-        gaps.append(
-            [fmean(each.value / known - 1 if each.feasible else float("inf") for each in side) for side in audits]
-        )
-        longest, peak = max(result["seconds"] for result, _ in runs), max(peak for _, peak in runs)
-        cells = [path.stem, problem.roads.depot, *(f"{gap:z.2%}" for gap in gaps[-1]), f"{longest:.2f}", f"{peak:.0f}"]
-        print(f"| {' | '.join(map(str, cells))} |", flush=True)
-    print(f"| mean | | {' | '.join(f'{fmean(side):z.2%}' for side in zip(*gaps, strict=True))} | | |")
+        plans = [(ours(path, rounding, seconds, seed), theirs(path, problem, seconds, seed)) for seed in SEEDS]
+        audits = [map(problem.check, pair) for pair in plans]
+        gaps.append([[each.value / known - 1 if each.feasible else np.inf for each in pair] for pair in audits])
+        row(path.stem, *map(spread, np.transpose(gaps[-1])))
+    row("mean of the files", *map(spread, np.mean(gaps, axis=0).T))
 
 
 if __name__ == "__main__":
@@ -65,11 +56,7 @@ if __name__ == "__main__":
     parser.add_argument("--files", default="*.vrp", help="a pattern of names")
     parser.add_argument("--rounding", choices=PYVRP_ROUNDING, default="none")
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
     paths = sorted(options.folder.glob(options.files)) or parser.error(f"{options.folder} has no {options.files}")
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # one core for both
-    with TemporaryDirectory() as folder:
-        ours(paths[0], options.rounding, 0.5, 1, Path(folder))  # compile
-        compare(paths, options.rounding, options.seconds, range(1, options.seeds + 1), Path(folder))
+    on_one_core()
+    compare(paths, options.rounding, options.seconds)

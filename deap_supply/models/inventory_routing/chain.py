@@ -99,14 +99,21 @@ def buyer_totals(chain: Chain, genes: Floats, buyer: int) -> tuple[float, float]
 
 
 @lean_kernel
-def stock_objectives(data: tuple[Any, ...], genes: Floats) -> tuple[float, float]:
-    """The yearly cost without the routes', and the worst buyer's shortage. `data` is `chain[:]`."""
-    chain = Chain(*data)
+def batch_costs(chain: Chain, genes: Floats) -> float:
+    """A year's orders, set-ups and cycle stock."""
     batches, shipments, _, _ = split(chain, genes)
-    cost = worst = 0.0
+    cost = 0.0
     for index, product in enumerate(chain.products):
         cost += (product["ordering"] + product["setup"] / shipments[index]) / batches[index]
         cost += (product["holding"] + product["run_holding"] * shipments[index]) * batches[index]
+    return cost
+
+
+@lean_kernel
+def stock_objectives(data: tuple[Any, ...], genes: Floats) -> tuple[float, float]:
+    """The yearly cost without the routes', and the worst buyer's shortage. `data` is `chain[:]`."""
+    chain = Chain(*data)
+    cost, worst = batch_costs(chain, genes), 0.0
     for buyer in range(len(chain.room)):
         own_cost, shortage = buyer_totals(chain, genes, buyer)
         cost, worst = cost + own_cost, max(worst, shortage)

@@ -22,7 +22,6 @@ from deap_supply.models.inventory_routing import genome, operators
 from deap_supply.models.inventory_routing.genome import Chromosome, Layout
 from deap_supply.models.inventory_routing.problem import Problem
 from deap_supply.models.routing.measures import limits_of
-from deap_supply.models.routing.operators import shake
 
 
 def constraints(problem: Problem) -> list[Callable[..., Any]]:
@@ -56,18 +55,20 @@ def paper(problem: Problem) -> base.Toolbox:
 def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     """NSGA-II in which the genes set a child's shortage, and local search finds the cheapest plan that has it."""
     layout, network = Layout(problem), problem.network
-    toolbox = _nsga2(layout, operators.spread_genes, crossed=(0.2, 0.2, 0.2, 0.2, 1), mutated=(0.5, 0.3, 0.1, 1, 0.03))
+    rules = operators.rules_of(layout)
+    genes = partial(operators.spread_genes, rules=rules)
+    toolbox = _nsga2(layout, genes, crossed=(0.2, 0.2, 0.2, 0.2, 1), mutated=(0.5, 0.3, 0.1, 1, 0.03))
     for name in ("batches", "shipments", "lead_times", "safety_factors"):
         toolbox.register(f"mate_{name}", tools.cxUniform, indpb=0.5)
-    toolbox.register("mate_routes", operators.share_routes, network)
+    toolbox.register("mate_routes", operators.share_routes, network, rules=rules)
     toolbox.register("mutate_batches", operators.scale_each, sigma=0.4, indpb=0.6)
     toolbox.register("mutate_shipments", operators.step_each, share=0.15, indpb=0.5)
     toolbox.register("mutate_lead_times", operators.cap_or_step, sigma=2, indpb=0.1)
     toolbox.register("mutate_safety_factors", operators.shift_together, sigma=0.6)
-    toolbox.register("mutate_routes", shake, network)
+    toolbox.register("mutate_routes", operators.shake_routes, network, rules=rules)
     for name in ("mate", "mutate"):
         toolbox.decorate(name, repair(layout.keep_in_range))
-    toolbox.register("improve", operators.improve, layout, effort=effort)
+    toolbox.register("improve", operators.improve, layout, effort=effort, rules=rules)
     toolbox.settings = Settings(population=100, crossover_rate=0.8, mutation_rate=0.6, stall=25)
     return toolbox
 

@@ -85,6 +85,16 @@ def routes_of(network: Network, genes: Genes) -> list[Route]:
     ]
 
 
+def listing_of(routes: Sequence[Route]) -> Genes:
+    """The form in which the search takes and gives routes: −1 − type starts each one, and its stops follow."""
+    return np.array([gene for kind, stops in routes for gene in (-1 - kind, *stops)], dtype=np.int64)
+
+
+def routes_listed(listing: Genes) -> list[Route]:
+    genes, starts = listing.tolist(), np.flatnonzero(listing < 0).tolist()
+    return [Route(-1 - genes[start], genes[start + 1 : end]) for start, end in pairwise([*starts, len(genes)])]
+
+
 def absent_stops(network: Network, routes: Sequence[Route]) -> Genes:
     is_absent = np.ones(len(network.neighbours), dtype=bool)
     is_absent[[stop for route in routes for stop in route.stops]] = False

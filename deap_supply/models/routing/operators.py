@@ -12,6 +12,7 @@ from deap_supply.models.routing.plan import Plan, RouteColumns, Visits
 from deap_supply.models.routing.problem import Problem
 from deap_supply.models.routing.roads import Roads
 from deap_supply.models.routing.search import reoptimise
+from deap_supply.models.routing.search.ruled.pricing import RouteRules, route_rules
 
 Order = TypeVar("Order", bound=MutableSequence[Any])
 
@@ -42,30 +43,36 @@ def routes_of(network: Network, genes: Sequence[float]) -> list[Route]:
     return genome.routes_of(network, genome.order_of(network, genes))
 
 
-def cheapest_insertion(network: Network) -> Genes:
+def rules_of(problem: Problem) -> RouteRules | None:
+    """The problem's rules, for the operators below to price."""
+    return route_rules(problem.rulebook, problem.roads, problem.network)
+
+
+def cheapest_insertion(network: Network, rules: RouteRules | None = None) -> Genes:
     """Routes built by putting each stop, in a random order, where it costs least."""
-    return genome.genes_for(network, reoptimise.completed(network, []))
+    return genome.genes_for(network, reoptimise.completed(network, [], rules))
 
 
-def exchange_routes(network: Network, one: Order, other: Order) -> tuple[Order, Order]:
+def exchange_routes(network: Network, one: Order, other: Order, rules: RouteRules | None = None) -> tuple[Order, Order]:
     """Each child takes the other parent's routes around one stop, in place of as many of its own there."""
     stop = random.randrange(len(network.neighbours))
     first, second = (reoptimise.by_nearness(network, routes_of(network, parent), stop) for parent in (one, other))
     count = random.randint(1, max(1, min(len(first), len(second)) // 2))
     for child, given, own in ((one, second, first), (other, first, second)):
-        _write(network, child, reoptimise.completed(network, genome.drivable(network, given[:count] + own[count:])))
+        routes = genome.drivable(network, given[:count] + own[count:])
+        _write(network, child, reoptimise.completed(network, routes, rules))
     return one, other
 
 
-def shake(network: Network, genes: Order) -> tuple[Order]:
+def shake(network: Network, genes: Order, rules: RouteRules | None = None) -> tuple[Order]:
     """One careless step of the local search."""
-    _write(network, genes, reoptimise.shaken(network, routes_of(network, genes)))
+    _write(network, genes, reoptimise.shaken(network, routes_of(network, genes), rules))
     return (genes,)
 
 
-def improve(network: Network, genes: Order, effort: float = 1.0) -> tuple[Order]:
+def improve(network: Network, genes: Order, effort: float = 1.0, rules: RouteRules | None = None) -> tuple[Order]:
     """Local search. `effort` scales its number of steps."""
-    _write(network, genes, reoptimise.annealed(network, routes_of(network, genes), effort))
+    _write(network, genes, reoptimise.annealed(network, routes_of(network, genes), effort, rules))
     return (genes,)
 
 

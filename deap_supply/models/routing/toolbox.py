@@ -37,16 +37,16 @@ def basic(problem: Problem) -> base.Toolbox:
 
 def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     """A memetic algorithm: parents exchange routes, and each child is annealed by ruin and recreate."""
-    network = problem.network
-    toolbox = new_toolbox(Tour, partial(operators.cheapest_insertion, network))
+    network, rules = problem.network, operators.rules_of(problem)
+    toolbox = new_toolbox(Tour, partial(operators.cheapest_insertion, network, rules))
     toolbox.register("decode", operators.decode, problem)
     toolbox.register("encode", operators.encode, problem)
     toolbox.register("evaluate", operators.total_cost, problem)
     toolbox.decorate("evaluate", *constraints(problem))
     toolbox.register("select", tools.selTournament, tournsize=2)
-    toolbox.register("mate", operators.exchange_routes, network)
-    toolbox.register("mutate", operators.shake, network)
-    toolbox.register("improve", operators.improve, network, effort=effort)
+    toolbox.register("mate", operators.exchange_routes, network, rules=rules)
+    toolbox.register("mutate", operators.shake, network, rules=rules)
+    toolbox.register("improve", operators.improve, network, effort=effort, rules=rules)
     toolbox.register("survive", best_distinct)
     size = min(10, max(2, 1200 // len(network.neighbours)))  # a large problem gains more from depth than from variety
     toolbox.settings = Settings(population=size, crossover_rate=0.8, mutation_rate=0.2, stall=15, climb=20)

@@ -1,18 +1,19 @@
 """The tables that rules see in any problem with routes: `visits`, `legs` and `routes`."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
-from deap_supply.models.routing.genome import routes_in
+from deap_supply.models.routing.genome import Route, routes_in
 from deap_supply.models.routing.plan import RouteColumns
 from deap_supply.models.routing.roads import Roads
 from deap_supply.models.routing.roads.timetable import timetable, useful_delay
 from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.scope import Dimension, OpenKey, PlanRows, Rows, Scope, View
-from deap_supply.rules.tree import Datum, Variable
+from deap_supply.rules.tree import Aggregate, Datum, Rule, Variable, walk
 from deap_supply.tables import Floats
 
 TABLES = ("visits", "legs", "routes")
@@ -34,10 +35,15 @@ def with_routes(scope: Scope, roads: Roads) -> Scope:
 
 
 def route_rows(scope: Scope, roads: Roads, loads: Floats, visits: RouteColumns) -> PlanRows:
+    numbers = [route.number for route in visits.routes()]
+    return rows_of_routes(scope, roads, loads, dict(zip(numbers, routes_in(roads, visits), strict=True)))
+
+
+def rows_of_routes(scope: Scope, roads: Roads, loads: Floats, routes: Mapping[int, Route]) -> PlanRows:
     """A route without stops has no rows, and an open route has no leg after its last stop."""
     rows: dict[str, list[tuple[float, ...]]] = {name: [] for name in TABLES}
     numbers: list[int] = []
-    for named, (kind, stops) in zip(visits.routes(), routes_in(roads, visits), strict=True):
+    for number, (kind, stops) in routes.items():
         if not stops:
             continue
         route, calls, here, driven = len(numbers), timetable(roads, kind, stops), roads.start_of[kind], 0.0
@@ -51,19 +57,20 @@ def route_rows(scope: Scope, roads: Roads, loads: Floats, visits: RouteColumns) 
             here, driven = call.place, driven + distance
         shift = calls[-1].worked + sum(call.idle for call in calls) - useful_delay(roads, kind, calls)
         rows["routes"].append((route, kind, driven, calls[-1].worked, on_board[0], calls[-1].start, shift))
-        numbers.append(named.number)
+        numbers.append(number)
     return PlanRows({name: _as_rows(scope.views[name], rows[name]) for name in TABLES}, {}, tuple(numbers))
+
+
+def columns_read(rules: Sequence[Rule], table: str) -> set[str]:
+    """The plan's columns that the rules read in a table."""
+    found = (node for rule in rules for node in rule.nodes() if isinstance(node, Aggregate) and node.table == table)
+    return {node.name for each in found for node in walk(each) if isinstance(node, Variable)}
 
 
 def reads_starts(rulebook: Rulebook | None) -> bool:
     """Whether a rule minds when stops are served, and none minds the shift: a later departure could then cost."""
-    read = {
-        node.name
-        for rule in (rulebook.rules if rulebook else ())
-        for node in rule.nodes()
-        if isinstance(node, Variable)
-    }
-    return bool(read & {"arrival", "start"}) and "shift" not in read
+    rules = rulebook.rules if rulebook else ()
+    return bool(columns_read(rules, "visits") & {"arrival", "start"}) and "shift" not in columns_read(rules, "routes")
 
 
 def _as_rows(view: View, rows: list[tuple[float, ...]]) -> Rows:

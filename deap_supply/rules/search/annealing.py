@@ -78,9 +78,11 @@ def anneal(
 class Annealer:
     """The model's own constraints come among the `rules`, so that one mechanism prices them all."""
 
-    def __init__(self, rules: Sequence[Rule], scope: Scope, slots: Mapping[str, int], objective: str) -> None:
+    def __init__(
+        self, rules: Sequence[Rule], scope: Scope, slots: Mapping[str, int], objective: str, open_rows: int = 0
+    ) -> None:
         self.rules, self.scope, self.objective = rules, scope, objective
-        self._empty = compile_rules(self.rules, self.scope, slots)
+        self._empty = compile_rules(self.rules, self.scope, slots, open_rows)
 
     def improve(
         self, genes: Floats, walk: Walk, moves: int, heat: float, rows_of: Callable[[Floats], PlanRows]

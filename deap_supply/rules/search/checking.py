@@ -8,8 +8,9 @@ import numpy as np
 
 from deap_supply.rules.evaluation import Evaluation
 from deap_supply.rules.scope import PlanRows, Scope
+from deap_supply.rules.search.compiling import put_rows
 from deap_supply.rules.search.layout import FIRST_NUMBER, Ledger
-from deap_supply.rules.search.ledger import commit, price, put, reprice, set_open
+from deap_supply.rules.search.ledger import commit, price, reprice, set_open
 from deap_supply.rules.tree import Rule
 
 _checks: ContextVar[list[int] | None] = ContextVar("checks", default=None)
@@ -49,11 +50,7 @@ def check_ledger(ledger: Ledger, rules: Sequence[Rule], scope: Scope, plan: Plan
 def load_rows(ledger: Ledger, scope: Scope, slots: Mapping[str, int], plan: PlanRows) -> None:
     """Fill an empty ledger from Python, with each row's place for its slot. A search does this in its own kernels."""
     ledger.registers[FIRST_NUMBER : FIRST_NUMBER + len(scope.numbers)] = [plan.numbers[name] for name in scope.numbers]
-    for number, table in enumerate(slots):
-        rows, columns = plan.tables[table], scope.views[table].columns
-        for slot, row in enumerate(zip(*({**rows.keys, **rows.values}[name] for name in columns), strict=True)):
-            ledger.registers[: len(row)] = row
-            put(ledger, number, slot)
+    put_rows(ledger, scope, slots, {table: plan.tables[table] for table in slots})
     if open_key := scope.open_key:
         for number, known in enumerate(plan.tables[open_key.table].keys[open_key.knows].tolist()):
             set_open(ledger, number, known)

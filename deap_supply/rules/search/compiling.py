@@ -6,11 +6,11 @@ from math import prod
 import numpy as np
 
 from deap_supply.rules.evaluation import operate
-from deap_supply.rules.scope import Scope
+from deap_supply.rules.scope import Rows, Scope
 from deap_supply.rules.search import layout
 from deap_supply.rules.search.interpreter import LOOK_UP, OPERATORS, STEP
 from deap_supply.rules.search.layout import FIRST_FREE, FIRST_NUMBER, GROUP_KEYS, NOWHERE, Ledger
-from deap_supply.rules.search.ledger import commit, reprice
+from deap_supply.rules.search.ledger import commit, put_all, reprice
 from deap_supply.rules.tree import Aggregate, Constant, Datum, Node, Operation, PlanNumber, Rule, Variable
 from deap_supply.tables import Floats
 
@@ -79,6 +79,14 @@ def copy_of(ledger: Ledger) -> Ledger:
     arrays = {name: getattr(ledger, name) for name in changing}
     # As bytes, since NumPy copies records field by field.
     return ledger._replace(**{name: array.view(np.uint8).copy().view(array.dtype) for name, array in arrays.items()})
+
+
+def put_rows(ledger: Ledger, scope: Scope, slots: Mapping[str, int], tables: Mapping[str, Rows]) -> None:
+    """Put whole tables from Python, with each row's place for its slot."""
+    for table, rows in tables.items():
+        columns = {**rows.keys, **rows.values}
+        cells = np.column_stack([columns[name] for name in scope.views[table].columns]).astype(float)
+        put_all(ledger, list(slots).index(table), np.ascontiguousarray(cells))
 
 
 class _Programme:

@@ -10,6 +10,7 @@ from deap_supply.rules.search.groups import evaluate, stand
 from deap_supply.rules.search.interpreter import run
 from deap_supply.rules.search.layout import NOWHERE, Ledger
 from deap_supply.rules.search.tallies import join, leave
+from deap_supply.tables import Floats
 
 
 @strict_inner_kernel
@@ -28,6 +29,15 @@ def put(ledger: Ledger, table: int, slot: int) -> None:
         _change(
             ledger, aggregate["first_entry"] + slot, int(registers[aggregate["group"]]), registers[aggregate["term"]]
         )
+
+
+@strict_kernel
+def put_all(ledger: Ledger, table: int, cells: Floats) -> None:
+    """Give each slot, from the first on, its row of a matrix."""
+    for slot in range(len(cells)):
+        for column in range(cells.shape[1]):
+            ledger.registers[column] = cells[slot, column]
+        put(ledger, table, slot)
 
 
 @strict_kernel

@@ -117,7 +117,7 @@ def test_reversals_and_ruins_are_priced_right(tables, rng):
             bench.confirm()
     for centre in range(bench.spare):
         ruin_recreate.ruin(*bench.args, centre, 2, 3)
-        ruin_recreate.recreate(*bench.args, 0.1, 1.0)
+        ruin_recreate.recreate(*bench.args, None, 0.1, 1.0)
         visited = [stop for route in bench.routes() for stop in route.stops]
         assert sorted(visited + bench.skipped()) == list(range(bench.spare))
         bench.confirm()

@@ -65,6 +65,18 @@ def shrink_to_fit(chain: Chain, limits: Room, genes: Floats) -> None:
 
 
 @lean_kernel
+def overfill(chain: Chain, limits: Room, genes: Floats) -> float:
+    """The sum by which the batches pass the limits."""
+    _, shipments, _, _ = split(chain, genes)
+    for index in range(len(shipments)):
+        limits.space[-1, index] = chain.products[index]["run_space"] * shipments[index]
+    total = 0.0
+    for row in range(len(limits.room)):
+        total += max(_taken(limits, genes, row) - limits.room[row], 0.0)
+    return total
+
+
+@lean_kernel
 def _bisect_multiplier(chain: Chain, limits: Room, genes: Floats, row: int, free_shipments: bool) -> None:
     """Find the least multiplier at which the batches fit a limit."""
     low, high, multiplier = 0.0, np.inf, 0.0

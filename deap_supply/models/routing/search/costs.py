@@ -8,7 +8,7 @@ from deap_supply.evolution.kernels import Records, inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.tours import Tours
 
-_DEARER, _CHEAPER = 1.05, 0.97  # so each limit is kept in about 60% of the steps
+DEARER, CHEAPER = 1.05, 0.97  # so each limit is kept in about 60% of the steps
 
 
 class Totals(NamedTuple):
@@ -138,4 +138,4 @@ def adapt(penalties: Records, sums: Totals) -> None:
 
 @inner_kernel
 def _adapted(penalty: float, excess: float) -> float:
-    return min(penalty * _DEARER, 1e30) if excess > 0 else max(penalty * _CHEAPER, 1e-30)
+    return min(penalty * DEARER, 1e30) if excess > 0 else max(penalty * CHEAPER, 1e-30)

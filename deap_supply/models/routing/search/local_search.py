@@ -1,4 +1,8 @@
-"""The compiled local search: simulated annealing over ruin and recreate, 2-opt*, 2-opt and changes of vehicle."""
+"""The compiled local search: simulated annealing over ruin and recreate, 2-opt*, 2-opt and changes of vehicle.
+
+Numba compiles it once for `rules` that are None, without the lines that price them, and once for all other problems.
+Its loop is one function, since each level of calls makes Numba optimise all the code below it once more.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +13,10 @@ from deap_supply.evolution.kernels import inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search import costs, fleet, moves
 from deap_supply.models.routing.search.ruin_recreate import below, recall, recreate, ruin
+from deap_supply.models.routing.search.ruled import moves as ruled
+from deap_supply.models.routing.search.ruled.tracking import Rules, begin, follow
 from deap_supply.models.routing.search.tours import NOWHERE, Tours, conclude, open_route, read_routes, write_routes
+from deap_supply.rules.search import ledger
 
 _RECONNECT, _CHANGE_VEHICLE, _START_ROUTE = 0.3, 0.05, 0.02  # shares of the steps
 _LONGEST_STRING, _MEAN_REMOVED = 10.0, 7.0  # stops
@@ -23,12 +30,14 @@ class Schedule(NamedTuple):
     last: float
     blink: float  # the chance that an insertion overlooks a place
     seed: int
+    leg: float  # the typical cost of a leg, which is the unit of the temperatures
 
 
 @lean_kernel
 def search(
     network: Network,
     tours: Tours,
+    rules: Rules | None,
     listing: NDArray[np.int64],
     skipped: NDArray[np.int64],
     stops: NDArray[np.int64],
@@ -46,42 +55,68 @@ def search(
     for stop in stops:
         if tours.nodes[stop]["route"] == NOWHERE:
             moves.hold(tours, stop)
-    recreate(network, tours, schedule.blink, 1.0)
+    unit, tally = schedule.leg, tours.tally[0]
+    if rules is not None:
+        unit += begin(network, tours, rules, stops)
+    recreate(network, tours, rules, schedule.blink, 1.0)
     conclude(tours, True)
     length, sums = write_routes(tours, answer), costs.totals(network, tours)
-    best, temperature = (costs.violation(sums), sums.cost), schedule.first
-    cooling = (schedule.last / temperature) ** (1 / max(schedule.steps, 1)) if temperature < np.inf else 1.0
+    best, temperature = _standing(sums, rules), schedule.first * unit
+    cooling = (schedule.last / schedule.first) ** (1 / max(schedule.steps, 1)) if temperature < np.inf else 1.0
     for step in range(schedule.steps):
-        threshold = -temperature * np.log(1.0 - np.random.random())
-        _step(network, tours, stops[below(len(stops))], len(stops), threshold, schedule.blink)
-        is_taken = tours.tally[0]["touched"] > 0 and not costs.change_in_price(network, tours) > threshold
+        reach = threshold = -temperature * np.log(1.0 - np.random.random())
+        if rules is not None:
+            reach += 4 * unit * np.random.random() ** 3  # the rules may pay for a crossing that is longer
+            threshold += ledger.price(rules.ledger)
+        eagerness = _disturb(network, tours, stops[below(len(stops))], len(stops), reach)
+        recreate(network, tours, rules, schedule.blink, eagerness)
+        for index in range(tally["touched"] if len(tours.free) > 1 else 0):
+            if rules is None:
+                fleet.choose_vehicle(network, tours, tours.touched[index])
+            else:
+                ruled.choose_vehicle(network, tours, rules, tours.touched[index])
+        if rules is not None:
+            threshold -= ledger.price(rules.ledger)
+        touched, toggled = tally["touched"], tally["toggled"]
+        is_taken = touched > 0 and not costs.change_in_price(network, tours) > threshold
         conclude(tours, is_taken)
+        if rules is not None:
+            follow(network, tours, rules, 0 if is_taken else touched, tours.toggled[:toggled])
         if is_taken:
             sums = costs.totals(network, tours)
-            if (costs.violation(sums), sums.cost) < best or temperature == np.inf:
-                best, length = (costs.violation(sums), sums.cost), write_routes(tours, answer)
+            if _standing(sums, rules) < best or temperature == np.inf:
+                best, length = _standing(sums, rules), write_routes(tours, answer)
         if step % 16 == 15:
             costs.adapt(tours.penalties, sums)
+            if rules is not None:
+                ledger.adapt(rules.ledger, costs.DEARER, costs.CHEAPER)
         temperature *= cooling
     return length
 
 
 @inner_kernel
-def _step(network: Network, tours: Tours, stop: int, stops: int, threshold: float, blink: float) -> None:
-    is_mixed, draw, route = len(tours.free) > 1, np.random.random(), tours.nodes[stop]["route"]
+def _standing(sums: costs.Totals, rules: Rules | None) -> tuple[float, float]:
+    """The violation and the cost."""
+    if rules is not None:
+        return costs.violation(sums) + ledger.violation_of(rules.ledger), sums.cost + ledger.cost_of(rules.ledger)
+    return costs.violation(sums), sums.cost
+
+
+@inner_kernel
+def _disturb(network: Network, tours: Tours, stop: int, stops: int, reach: float) -> float:
+    """Reconnect routes at a stop, or ruin them there. Returns the eagerness with which to recreate them."""
+    draw, route = np.random.random(), tours.nodes[stop]["route"]
     if draw < _RECONNECT and route >= 0:
-        _reconnect(network, tours, stop, threshold)
-    else:
-        longest = min(_LONGEST_STRING, max(stops / tours.tally[0]["routes"], 2.0))
-        if draw > 1 - _CHANGE_VEHICLE and is_mixed and route >= 0:
-            fleet.change_vehicle(network, tours, route, below(len(tours.free)), below(tours.tally[0]["routes"]))
-        ruin(network, tours, stop, 1 + below(4 * _MEAN_REMOVED / (1 + longest) - 1), int(longest + 0.5))
-        eagerness = recall(network, tours, stop) if network.can_skip else 1.0
-        if _RECONNECT <= draw < _RECONNECT + _START_ROUTE:
-            _start_route(network, tours)
-        recreate(network, tours, blink, eagerness)
-    for index in range(tours.tally[0]["touched"] if is_mixed else 0):
-        fleet.choose_vehicle(network, tours, tours.touched[index])
+        _reconnect(network, tours, stop, reach)
+        return 1.0
+    longest = min(_LONGEST_STRING, max(stops / tours.tally[0]["routes"], 2.0))
+    if draw > 1 - _CHANGE_VEHICLE and len(tours.free) > 1 and route >= 0:
+        fleet.change_vehicle(network, tours, route, below(len(tours.free)), below(tours.tally[0]["routes"]))
+    ruin(network, tours, stop, 1 + below(4 * _MEAN_REMOVED / (1 + longest) - 1), int(longest + 0.5))
+    eagerness = recall(network, tours, stop) if network.can_skip else 1.0
+    if _RECONNECT <= draw < _RECONNECT + _START_ROUTE:
+        _start_route(network, tours)
+    return eagerness
 
 
 @lean_kernel

@@ -2,18 +2,28 @@
 
 import random
 from collections.abc import Sequence
-from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from deap_supply.evolution.deadline import is_out_of_time
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.routing.genome import Genes, Route, absent_stops, free_vehicles, genes_for
+from deap_supply.models.routing.genome import (
+    Genes,
+    Route,
+    absent_stops,
+    free_vehicles,
+    genes_for,
+    listing_of,
+    routes_listed,
+)
 from deap_supply.models.routing.measures import excesses
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.local_search import Schedule, search
-from deap_supply.models.routing.search.tours import new_tours
+from deap_supply.models.routing.search.ruled.pricing import RouteRules
+from deap_supply.models.routing.search.tours import new_tours, write_routes
+from deap_supply.rules.search.checking import is_checking
 
 _REGION = 120  # stops
 _MOST_REGIONS = 10  # in one call
@@ -23,44 +33,51 @@ _BLINK = 0.01
 _NO_STOPS = np.zeros(0, np.int64)
 
 
-def completed(network: Network, routes: Sequence[Route]) -> list[Route]:
+class _Region(NamedTuple):
+    """The part of a plan that one search may change: some routes, and `stops` that are on them or on none."""
+
+    routes: Sequence[Route]
+    others: Sequence[Route]
+    stops: Genes
+    skipped: Genes
+
+
+def completed(network: Network, routes: Sequence[Route], rules: RouteRules | None = None) -> list[Route]:
     """The routes, with the stops that they lack put in where each costs least, or skipped if that costs less."""
-    stops = np.arange(len(network.neighbours))
-    return _searched(network, routes, stops, free_vehicles(network, routes), 0, inf, _BLINK)
+    return _searched(network, _whole(network, routes), rules, 0, inf, _BLINK)
 
 
-def mended(network: Network, routes: Sequence[Route]) -> list[Route]:
+def mended(network: Network, routes: Sequence[Route], rules: RouteRules | None = None) -> list[Route]:
     """The routes, completed only if they lack a stop that must be served."""
     is_whole = np.isfinite(network.orders["skip_cost"][absent_stops(network, routes)]).all()
-    return list(routes) if is_whole else completed(network, routes)
+    return list(routes) if is_whole else completed(network, routes, rules)
 
 
-def shaken(network: Network, routes: Sequence[Route]) -> list[Route]:
+def shaken(network: Network, routes: Sequence[Route], rules: RouteRules | None = None) -> list[Route]:
     """The routes after one step of the search, taken carelessly and whatever it costs."""
-    stops = np.arange(len(network.neighbours))
-    return _searched(network, routes, stops, free_vehicles(network, routes), 1, inf, random.random() ** 2)
+    return _searched(network, _whole(network, routes), rules, 1, inf, random.random() ** 2)
 
 
-def annealed(network: Network, routes: Sequence[Route], effort: float) -> list[Route]:
+def annealed(network: Network, routes: Sequence[Route], effort: float, rules: RouteRules | None = None) -> list[Route]:
     """Routes that are no worse. A large plan is cut into regions of neighbouring routes, each annealed by itself."""
-    regions = _regions(network, mended(network, routes) if network.can_skip else routes) or [[]]
+    routes = mended(network, routes, rules) if network.can_skip else routes
+    if rules and rules.has_trade_off:
+        rules = rules.weighted(network, routes)
+        effort *= random.random() ** 3  # a front needs many children, and some that no weighted sum would keep
+    regions = _regions(network, routes) or [[]]
     steps_a_stop = effort * _STEPS_A_STOP * np.clip(len(network.neighbours) / 100, 1, 10) ** 0.5
-    for index, region in enumerate(regions[:_MOST_REGIONS]):
+    for index, own in enumerate(regions[:_MOST_REGIONS]):
         if index and is_out_of_time():
             break
-        plan = [route for each in regions for route in each]
-        stops = np.array([stop for route in region for stop in route.stops], dtype=np.int64)
-        skipped = absent_stops(network, plan) if network.can_skip else _NO_STOPS
+        others = [route for each in regions if each is not own for route in each]
+        stops = np.array([stop for route in own for stop in route.stops], dtype=np.int64)
+        skipped = absent_stops(network, own + others) if network.can_skip else _NO_STOPS
         if len(skipped):
             stops = np.append(stops, random.sample(skipped.tolist(), min(len(skipped), 10 + len(stops) // 2)))
         # Very long routes make a region large and each step slow, so it gets fewer.
         steps = int(steps_a_stop * min(len(stops), 2 * _REGION**2 / max(len(stops), 1)))
         temperature = _HOTTEST * (_COOLEST_START / _HOTTEST) ** random.random()
-        # A slight overload may save a large fixed cost, which penalties that rise step by step would not overtake.
-        is_broken = any(excesses(network, genes_for(network, region)))
-        strictness = 10 ** random.uniform(0, 7) if is_broken and random.random() < 0.5 else 1.0
-        free = free_vehicles(network, plan)
-        regions[index] = _searched(network, region, stops, free, steps, temperature, _BLINK, strictness, skipped)
+        regions[index] = _searched(network, _Region(own, others, stops, skipped), rules, steps, temperature, _BLINK)
     return [route for region in regions for route in region]
 
 
@@ -80,42 +97,42 @@ def _regions(network: Network, routes: Sequence[Route]) -> list[list[Route]]:
     return regions
 
 
+def _whole(network: Network, routes: Sequence[Route]) -> _Region:
+    return _Region(routes, [], np.arange(len(network.neighbours)), _NO_STOPS)
+
+
 def _searched(
-    network: Network,
-    routes: Sequence[Route],
-    stops: Genes,
-    free: Genes,
-    steps: int,
-    temperature: float,
-    blink: float,
-    strictness: float = 1.0,
-    skipped: Genes = _NO_STOPS,
+    network: Network, region: _Region, rules: RouteRules | None, steps: int, temperature: float, blink: float
 ) -> list[Route]:
-    """`free` are vehicles that the routes may add. The first `temperature` is in typical costs of a leg."""
-    listing = np.array([gene for kind, visited in routes for gene in (-1 - kind, *visited)], dtype=np.int64)
-    tours = new_tours(network, free + np.bincount([kind for kind, _ in routes], minlength=len(free)))
+    """The first `temperature` is in typical costs of a leg."""
+    routes, others, stops, skipped = region
+    tours, is_annealing = new_tours(network, free_vehicles(network, others)), temperature < inf
     near = network.neighbours[stops, min(5, network.neighbours.shape[1] - 1)]
     leg = float(network.distance[stops, near].mean() * network.kinds["unit_cost"].mean()) or 1.0
-    units = (
-        network.demand[stops],
-        network.time[stops, near],
-        network.orders["volume"][stops],
-        network.distance[stops, near],
-    )
-    load, time, volume, distance = (leg / (amounts.mean() or 1.0) for amounts in units)
-    dear = 3 * strictness if temperature < inf else 300  # without annealing to mend them, violations are a last resort
-    barred = 1e3 * dear * (leg + network.kinds["fixed_cost"].max())
-    tours.penalties[0] = (
-        3 * dear * load,
-        dear * time,
-        dear * time,
-        3 * dear * volume,
-        dear * distance,
-        dear * time,
-        barred,
-    )
+    dear = leg * (3 if is_annealing else 300)  # without annealing to mend them, violations are a last resort
+    is_broken = is_annealing and any(excesses(network, genes_for(network, routes)))
+    tours.penalties[0] = _first_penalties(network, stops, near, dear * (_strictness() if is_broken else 1.0), leg)
+    if rules and rules.has_trade_off and routes and not is_annealing:
+        rules = rules.weighted(network, routes)
+    priced = rules.for_search(others, 3 * dear, _strictness() if is_annealing else 1.0) if rules else None
     answer = np.empty(2 * (len(stops) + len(skipped)), np.int64)
-    schedule = Schedule(steps, temperature * leg, _COLD * leg, blink, kernel_seed())
-    length = search(network, tours, listing, skipped, stops, answer, schedule)
-    found, starts = answer[:length].tolist(), np.flatnonzero(answer[:length] < 0).tolist()
-    return [Route(-1 - found[start], found[start + 1 : end]) for start, end in pairwise([*starts, length])]
+    schedule = Schedule(steps, temperature, _COLD, blink, kernel_seed(), leg)
+    length = search(network, tours, priced, listing_of(routes), skipped, stops, answer, schedule)
+    if rules and priced and is_checking():
+        last = np.empty_like(answer)
+        rules.check(priced.ledger, network, [*routes_listed(last[: write_routes(tours, last)]), *others])
+    return routes_listed(answer[:length])
+
+
+def _strictness() -> float:
+    """A slight overload may save a large fixed cost, which penalties that rise step by step would not overtake."""
+    return 10 ** random.uniform(0, 7) if random.random() < 0.5 else 1.0
+
+
+def _first_penalties(network: Network, stops: Genes, near: Genes, dear: float, leg: float) -> tuple[float, ...]:
+    """`dear` is for passing a limit by what a typical stop takes of it."""
+    volumes, times = network.orders["volume"][stops], network.time[stops, near]
+    units = network.demand[stops], times, volumes, network.distance[stops, near]
+    load, time, volume, distance = (dear / (amounts.mean() or 1.0) for amounts in units)
+    barred = 1e3 * dear * (1 + network.kinds["fixed_cost"].max() / leg)
+    return 3 * load, time, time, 3 * volume, distance, time, barred

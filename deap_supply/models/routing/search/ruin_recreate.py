@@ -8,6 +8,8 @@ import numpy as np
 from deap_supply.evolution.kernels import inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search import fleet, moves
+from deap_supply.models.routing.search.ruled import moves as ruled
+from deap_supply.models.routing.search.ruled.tracking import Rules, follow, follow_route
 from deap_supply.models.routing.search.tours import NOWHERE, SKIPPED, Tours, open_route, refresh
 
 _MEAN_RECALLED = 5.0  # skipped stops in a step
@@ -77,15 +79,26 @@ def recall(network: Network, tours: Tours, centre: int) -> float:
 
 
 @lean_kernel
-def recreate(network: Network, tours: Tours, blink: float, eagerness: float) -> None:
+def recreate(network: Network, tours: Tours, rules: Rules | None, blink: float, eagerness: float) -> None:
     """Insert the waiting stops one by one. Each place is overlooked with the chance `blink`.
 
     A stop is skipped if serving it would cost more than `eagerness` times its `skip_cost`.
     """
     _sort_waiting(network, tours)
+    if rules is not None:
+        follow(network, tours, rules, tours.tally[0]["touched"], tours.waiting[: tours.tally[0]["waiting"]])
     for index in range(tours.tally[0]["waiting"]):
         stop = tours.waiting[index]
-        _insert_cheapest(network, tours, stop, blink, eagerness * network.orders[stop]["skip_cost"])
+        cutoff = eagerness * network.orders[stop]["skip_cost"]
+        change, kind, node = _cheapest_place(network, tours, stop, blink, cutoff)
+        if rules is not None:
+            kind, node = ruled.cheapest_place(network, tours, rules, stop, blink, cutoff, (change, kind, node))
+        if kind == NOWHERE:
+            moves.set_skipped(network, tours, stop, True)
+            continue
+        route = _serve(network, tours, stop, kind, node)
+        if rules is not None:
+            follow_route(network, tours, rules, route)
     tours.tally[0]["waiting"] = 0
 
 
@@ -115,7 +128,8 @@ def _sort_waiting(network: Network, tours: Tours) -> None:
 
 
 @inner_kernel
-def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float, cutoff: float) -> None:
+def _cheapest_place(network: Network, tours: Tours, stop: int, blink: float, cutoff: float) -> tuple[float, int, int]:
+    """The change in price, the type, and the node to follow or NOWHERE for a new route. No type if all are too dear."""
     best, best_kind, best_node = cutoff, NOWHERE, NOWHERE
     for kind in range(len(tours.free)):
         change = moves.opening_change(network, tours, stop, kind, best) if tours.free[kind] > 0 else np.inf
@@ -138,14 +152,18 @@ def _insert_cheapest(network: Network, tours: Tours, stop: int, blink: float, cu
                         best, best_kind, best_node = change, kind, node
                 node = tours.nodes[node]["next"]
         route = route + 1 if route + 1 < count else 0
-    if best_kind == NOWHERE:
-        moves.set_skipped(network, tours, stop, True)
-        return
-    if best_node == NOWHERE:
-        route = open_route(tours, best_kind)
-        best_node = tours.routes[route]["head"]
+    return best, best_kind, best_node
+
+
+@inner_kernel
+def _serve(network: Network, tours: Tours, stop: int, kind: int, node: int) -> int:
+    """Returns the route."""
+    if node == NOWHERE:
+        route = open_route(tours, kind)
+        node = tours.routes[route]["head"]
     else:
-        route = tours.nodes[best_node]["route"]
-        if best_kind != tours.routes[route]["kind"]:
-            fleet.reassign(network, tours, route, best_kind)
-    moves.insert(network, tours, stop, best_node, route)
+        route = tours.nodes[node]["route"]
+        if kind != tours.routes[route]["kind"]:
+            fleet.reassign(network, tours, route, kind)
+    moves.insert(network, tours, stop, node, route)
+    return route

@@ -135,12 +135,18 @@ def _refresh_limits(network: Network, nodes: Records, head: int, profile: int) -
         nodes[node]["rest_not_after"] = min(nodes[node]["rest_not_after"], there["rest_not_after"])
 
 
+@inner_kernel
+def empty_route(tours: Tours) -> int:
+    route = 0
+    while route < tours.tally[0]["routes"] and tours.routes[route]["size"]:
+        route += 1
+    return route
+
+
 @lean_kernel
 def open_route(tours: Tours, kind: int) -> int:
     """An empty route for a vehicle of this type."""
-    route, tally = 0, tours.tally[0]
-    while route < tally["routes"] and tours.routes[route]["size"]:
-        route += 1
+    route, tally = empty_route(tours), tours.tally[0]
     tally["routes"] = max(tally["routes"], route + 1)
     record = tours.routes[route]
     record["kind"] = kind

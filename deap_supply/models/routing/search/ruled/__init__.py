@@ -1,0 +1,1 @@
+"""What the local search needs to price a problem's rules."""

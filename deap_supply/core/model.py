@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from deap import base
 
+from deap_supply.core.itineraries import Itineraries
 from deap_supply.core.plan import Plan
 from deap_supply.core.problem import Problem
 from deap_supply.core.ruled_toolbox import apply_rules
@@ -63,6 +64,7 @@ class Model:
     generator: a function from sizes and `seed`, all with defaults, to a problem.
     examples: a folder of JSON files. Unless `default_example` names one, the first by name is the default.
     plots: for each name, a function that draws a solution of a problem on the axes given.
+    itineraries: for a model whose plans are journeys, a function that gives the web page a map and their sheets.
     readers: for each ending of a kind of problem file that only this model has, a function that reads one.
     """
 
@@ -74,6 +76,7 @@ class Model:
     default_example: str | None = None
     plots: Mapping[str, Plot] = field(default_factory=dict)
     readers: Mapping[str, Callable[[Path], Book]] = field(default_factory=dict)
+    itineraries: Callable[[Any, Solution], Itineraries] | None = None
     bound: Callable[[Any, float, Any], Proof] | None = None
 
     @property

@@ -11,8 +11,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from deap_supply.core import registry
 from deap_supply.core.wording import label
 from deap_supply.report import plots
+from deap_supply.report.maps import drawing_of
 from deap_supply.report.summary import READING, Block, Summary, block, summarise_result
 from deap_supply.rules.rulebook import SUMMARY as RULES
 from deap_supply.solving.result import Result
@@ -33,7 +35,12 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
     settings |= {"changed": ", ".join(result.edits) or None}
     plan_titles = {label(name) for name in best.plan_sheets() if name != RULES}
     sizes = ", ".join(f"{label(name)} ({len(rows):,})" for name, rows in problem.named_tables().items() if len(rows))
+    itineraries = registry.find(problem.model).itineraries
+    journeys = itineraries(problem, best) if itineraries else None
+    replaced = journeys.replaces if journeys else ()
     return _TEMPLATES.get_template("result.html").render(
+        journeys=journeys,
+        drawing=journeys and drawing_of(journeys),
         title=problem.model.replace("-", " ").capitalize(),
         about=f"The rows of each table in {problem.source_name or 'the data'}: {sizes}",
         feasible=best.feasible,
@@ -42,7 +49,7 @@ def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:
         violations=[each for each in summary.blocks if each.title == "violations"],
         overview=[each for each in summary.blocks if each.title not in {*plan_titles, "violations", READING}],
         reading=[each for each in summary.blocks if each.title == READING],
-        tables=[each for each in summary.blocks if each.title in plan_titles],
+        tables=[each for each in summary.blocks if each.title in plan_titles and each.title not in replaced],
         pictures={label(name): _picture(panels[name]) for name in sorted(panels, key="convergence".__eq__)},
         settings=[
             _exact(name, values)

@@ -12,6 +12,7 @@ from deap_supply.models.inventory_routing.plan import Plan
 from deap_supply.models.inventory_routing.problem import Problem
 from deap_supply.models.inventory_routing.toolbox import constraints, paper, tuned
 from deap_supply.models.routing import plots
+from deap_supply.models.routing.formats.route_sheets import route_sheets
 
 __all__ = ["MODEL", "Plan", "Problem", "constraints", "example", "generate", "toolbox"]
 
@@ -22,6 +23,7 @@ MODEL = Model(
     generator=generate,
     examples=Path(__file__).with_name("examples"),
     plots={"map": plots.route_map, "timeline": plots.timeline},
+    itineraries=route_sheets,
 )
 
 

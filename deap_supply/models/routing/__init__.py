@@ -9,6 +9,7 @@ from deap_supply.core.model import Model
 from deap_supply.models.routing import plots
 from deap_supply.models.routing.exact.milp import milp
 from deap_supply.models.routing.formats import vrp_file
+from deap_supply.models.routing.formats.route_sheets import route_sheets
 from deap_supply.models.routing.generate import generate
 from deap_supply.models.routing.plan import Plan
 from deap_supply.models.routing.problem import Problem
@@ -24,6 +25,7 @@ MODEL = Model(
     examples=Path(__file__).with_name("examples"),
     default_example="small",
     plots={"map": plots.route_map, "timeline": plots.timeline},
+    itineraries=route_sheets,
     readers={".vrp": vrp_file.read, ".txt": vrp_file.read},
 )
 

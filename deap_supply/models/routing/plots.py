@@ -36,8 +36,7 @@ def route_map(axes: Axes, problem: Any, solution: Solution) -> None:
     """Each route in its colour, with an arrow on its first leg. The dashes tell the type of vehicle."""
     roads: Roads = problem.roads
     routes, real = solution.plan.visits.routes(), len(roads.number_of)
-    has_map = not np.isnan(roads.coordinates[:real]).any()
-    points = roads.coordinates[:real] if has_map else laid_out(roads.time[:real, :real])
+    points, has_map = map_points(roads)
     is_small, types = roads.depot <= 150, list(dict.fromkeys(route.vehicle for route in routes))
     for index, route in enumerate(routes):
         kind = roads.vehicles.row_of[route.vehicle]
@@ -123,11 +122,17 @@ def timeline(axes: Axes, problem: Any, solution: Solution) -> None:
         axes.xaxis.set_major_formatter(lambda moment, _: time_of_day(moment).replace(" ", "\n"))
 
 
+def map_points(roads: Roads) -> tuple[Floats, bool]:
+    """Where to draw the stops and depots, and whether those are their true places."""
+    real = len(roads.number_of)
+    has_map = not np.isnan(roads.coordinates[:real]).any()
+    return roads.coordinates[:real] if has_map else laid_out(roads.time[:real, :real]), has_map
+
+
 def laid_out(time: Floats) -> Floats:
     """Points whose distances come closest to the travel times, by classical scaling."""
-    squares = (
-        np.nan_to_num((time + time.T) / 2, nan=float(np.nanmean(time))) ** 2
-    )  # two depots need no time between them
+    apart = np.nan_to_num((time + time.T) / 2, nan=float(np.nanmean(time)))  # two depots need no time between them
+    squares = apart**2
     centred = -(squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()) / 2
     sizes, directions = np.linalg.eigh(centred)
     return np.asarray(directions[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0)))

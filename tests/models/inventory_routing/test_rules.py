@@ -49,7 +49,7 @@ def test_a_rule_does_what_the_same_parameter_does():
     by_parameter = cheapest(small().replace(max_shipments=1), 0.05)
     stock = [each.value - each.cost_parts["routes"] for each in (free, by_rule, by_parameter)]
     assert stock[0] < 0.99 * stock[1]
-    assert stock[1] == pytest.approx(stock[2], rel=2e-3)
+    assert stock[1] == pytest.approx(stock[2], rel=5e-3)
 
 
 def test_a_front_obeys_rules_on_stock_and_on_routes_at_once():

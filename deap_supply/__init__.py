@@ -9,7 +9,7 @@ from deap_supply.version import __version__ as __version__
 if TYPE_CHECKING:
     from deap_supply.core.ruled_toolbox import apply_rules
     from deap_supply.errors import InputError, InputWarning
-    from deap_supply.evolution import add_objective, constraint, extra_cost
+    from deap_supply.evolution import add_genes, add_objective, constraint, extra_cost
     from deap_supply.solving.front import Front
     from deap_supply.solving.loading import load
     from deap_supply.solving.reloading import load_result
@@ -26,6 +26,7 @@ __all__ = [
     "Result",
     "Study",
     "Tuning",
+    "add_genes",
     "add_objective",
     "apply_rules",
     "compare",
@@ -46,6 +47,7 @@ _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
     "Result": "solving.result",
+    "add_genes": "evolution.own.genes",
     "add_objective": "evolution.objectives",
     "apply_rules": "core.ruled_toolbox",
     "constraint": "evolution.scoring",

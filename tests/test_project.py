@@ -119,7 +119,7 @@ def test_lot_sizing_customize(monkeypatch):
     plain, edited = names["plain"].best, names["edited"].best
     assert edited.feasible
     assert edited.plan.shipments <= 8 < plain.plan.shipments
-    assert edited.cost_parts["cage rent"] == 45 * (edited.plan.quantities["Frames"] - 60)
+    assert edited.cost_parts["cage rent"] == names["cage_rent"](names["toolbox"].encode(edited.plan))
 
 
 def test_supplier_selection_reproduce(monkeypatch, capsys):
@@ -154,7 +154,7 @@ def test_distribution_customize_saves_on_trucks(monkeypatch):
     blind, edited = names["blind"].best, names["edited"].best
     assert edited.feasible
     assert edited.cost_parts["trucks"] == sum(900 * math.ceil(load / 33) for load in edited.plan.inbound.quantity)
-    assert edited.value < blind.value + names["truck_cost"](blind.plan)
+    assert names["exact"].bound - 1e-6 <= edited.value < blind.value + names["truck_cost"](blind.plan)
 
 
 def test_routing_best_known(monkeypatch, capsys, tmp_path):

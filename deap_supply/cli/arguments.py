@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from traceback import extract_tb
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from deap_supply.cli.own_code import import_each, imported
 from deap_supply.errors import InputError, shown
 
 if TYPE_CHECKING:
@@ -31,6 +31,10 @@ Strict = Annotated[bool, Option("--strict", help="Make unused data an error.")]
 Within = Annotated[
     list[str] | None,
     Option(metavar="OBJECTIVE=LIMIT", help="On a front, choose the best plan within this limit, and not the knee."),
+]
+Imports = Annotated[
+    list[Path] | None,
+    Option("--import", metavar="FILE.py", callback=import_each, help="Run this file first, as to register a model."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
 ProblemOut = Annotated[
@@ -73,23 +77,16 @@ def read_source(
 
 def read_contender(word: str) -> Any:
     """A method as it is written, or the function that FILE.py:FUNCTION names, with its settings."""
-    from runpy import run_path
-
     from deap_supply.errors import unknown
     from deap_supply.study.contenders import method_and_settings
-    from deap_supply.tables.formats.files import reading
 
     file, is_file, rest = word.partition(".py:")
+    if word.endswith(".py"):
+        raise InputError(f"{word}: name the function too, as in {word}:toolbox")
     if not is_file:
         return word
     path, (name, settings) = Path(f"{file}.py"), method_and_settings(rest)
-    with reading(path):
-        sys.path.append(str(path.resolve().parent))  # so that it can import the files beside it
-        try:
-            functions = {key: value for key, value in run_path(str(path)).items() if callable(value)}
-        except Exception as error:
-            lines = [f", line {each.lineno}" for each in extract_tb(error.__traceback__) if each.filename == str(path)]
-            raise InputError(f"{path}{lines[-1] if lines else ''}: {type(error).__name__}: {error}") from None
+    functions = {key: value for key, value in vars(imported(path)).items() if callable(value)}
     if name not in functions:
         raise InputError(f"{path}: {unknown('function', name, functions)}")
     return functions[name], settings

@@ -11,6 +11,7 @@ from typer import Argument, Option
 import deap_supply
 from deap_supply.cli.arguments import (
     AsJson,
+    Imports,
     ModelName,
     Names,
     Overrides,
@@ -26,6 +27,7 @@ from deap_supply.cli.arguments import (
 )
 from deap_supply.cli.inspecting import inspect
 from deap_supply.cli.output import BAD_INPUT, NOT_FEASIBLE, finish, show, write_problem
+from deap_supply.cli.own_code import toolbox_from
 from deap_supply.errors import InputError, InputWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -54,7 +56,12 @@ def about(
 @app.command()
 def solve(
     source: Source,
-    method: Annotated[str | None, Option(metavar="M", help="tuned (the default), paper, basic or milp.")] = None,
+    method: Annotated[
+        str | None,
+        Option(
+            metavar="M", help="tuned (the default), paper, basic, milp, or FILE.py:FUNCTION for a toolbox of yours."
+        ),
+    ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Fixes the run.")] = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search.")] = None,
     generations: Annotated[int | None, Option(metavar="N", help="Generations of search.")] = None,
@@ -62,10 +69,13 @@ def solve(
     population: Annotated[int | None, Option(metavar="N", help="Individuals in a generation.")] = None,
     checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Save the run here, or go on from it.")] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="A plan or a saved result to start from.")] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Islands, each in a process; -1 is one for each core.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the islands on this Dask cluster.")] = None,
     model: ModelName = None,
     overrides: Overrides = None,
     names: Names = None,
     strict: Strict = False,
+    imports: Imports = None,
     within: Within = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Do not compute a bound.")] = False,
     bound_time: Annotated[float | None, Option(metavar="S", help="Seconds for the bound; 5 by default.")] = None,
@@ -80,24 +90,33 @@ def solve(
     from deap_supply.solving.rescue import save_each
     from deap_supply.solving.result import check_output
 
+    own = read_contender(method or "")  # first, since its file may register the model
     problem = load_problem(source, overrides, model, names, strict, is_quiet=not as_json)
-    limits = read_within(problem, within)
+    toolbox, settings = None, dict[str, Any]()
+    if not isinstance(own, str):
+        problem, toolbox, settings = toolbox_from(str(method), own[0], own[1], problem, seed)
+    settings |= {
+        name: value for name, value in (("generations", generations), ("population", population)) if value is not None
+    }
+    limits = read_within(problem, within, getattr(toolbox, "added_objectives", ()))
     for path in out or ():
         check_output(path, problem, *([start] if start else []))
         if checkpoint and path.resolve() == checkpoint.resolve():
             raise InputError(f"{path}: this is the checkpoint; choose another name")
     result = deap_supply.solve(
         problem,
-        method,
+        None if toolbox else method,
+        toolbox=toolbox,
         seed=seed,
         time_limit=time_limit,
-        generations=generations,
         evaluations=evaluations,
-        population=population,
         bound=not no_bound,
         bound_time=bound_time,
         start=start,
         checkpoint=checkpoint,
+        jobs=jobs,
+        scheduler=scheduler,
+        **settings,
     )
     result = replace(result, limits=limits)
     try:
@@ -120,6 +139,7 @@ def check(
     overrides: Overrides = None,
     names: Names = None,
     strict: Strict = False,
+    imports: Imports = None,
     within: Within = None,
     as_json: AsJson = False,
 ) -> None:
@@ -171,14 +191,15 @@ def compare(
     overrides: Overrides = None,
     names: Names = None,
     strict: Strict = False,
+    imports: Imports = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare methods over instances and seeds, with statistics. Started again, it does only what is missing."""
     from deap_supply.study.comparing import Options
     from deap_supply.study.views import summarise
 
-    problems = [load_problem(source, overrides, model, names, strict) for source in sources]
     contenders = [read_contender(word.strip()) for word in methods.split(",")]
+    problems = [load_problem(source, overrides, model, names, strict) for source in sources]
     options = Options(time_limit=time_limit, evaluations=evaluations, generations=generations)
     options.update(Options(jobs=jobs, scheduler=scheduler, out=out, retry=retry))
     if sweep is None:
@@ -194,7 +215,9 @@ def compare(
 
 @app.command()
 def example(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="MODEL or MODEL/NAME.")] = None, out: ProblemOut = None
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="MODEL or MODEL/NAME.")] = None,
+    out: ProblemOut = None,
+    imports: Imports = None,
 ) -> None:
     """List the examples, or write one to start from. As a workbook it is a template that explains each column."""
     from deap_supply.core import registry
@@ -216,6 +239,7 @@ def generate(
     model: Annotated[str, Argument(metavar="MODEL", help="Such as lot-sizing.")],
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same problem.")] = 1,
     out: ProblemOut = None,
+    imports: Imports = None,
 ) -> None:
     """Make a random problem. Give its sizes as options after MODEL.
 
@@ -245,6 +269,7 @@ def convert(
     overrides: Overrides = None,
     names: Names = None,
     strict: Strict = False,
+    imports: Imports = None,
 ) -> None:
     """Write a problem in another format."""
     write_problem(load_problem(source, overrides, model, names, strict), target)

@@ -5,7 +5,7 @@ from typing import Any
 
 import typer
 
-from deap_supply.cli.arguments import AsJson, ModelName, Names, Overrides, Source, Strict, read_source
+from deap_supply.cli.arguments import AsJson, Imports, ModelName, Names, Overrides, Source, Strict, read_source
 from deap_supply.cli.output import BAD_INPUT, show
 from deap_supply.errors import InputError, InputWarning
 
@@ -14,6 +14,7 @@ def inspect(
     source: Source,
     model: ModelName = None,
     overrides: Overrides = None,
+    imports: Imports = None,
     names: Names = None,
     strict: Strict = False,
     as_json: AsJson = False,

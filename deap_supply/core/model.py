@@ -16,6 +16,7 @@ from deap_supply.core.problem import Problem
 from deap_supply.core.ruled_toolbox import apply_rules
 from deap_supply.core.solution import Solution
 from deap_supply.errors import InputError, unknown
+from deap_supply.evolution.individuals import Individual, content_of
 from deap_supply.tables.formats.book import Book
 from deap_supply.tables.formats.files import read_book
 
@@ -97,6 +98,8 @@ class Model:
         build = self.toolboxes[method]
         _check_names(f"{self.name}, method {method}", "option", options, list(inspect.signature(build).parameters)[1:])
         toolbox = build(problem, **options)
+        if hasattr(toolbox, "decode") and not hasattr(toolbox, "inner"):  # a two-level search remembers for itself
+            toolbox.register("decode", _DecodedOnce(toolbox.decode))
         apply_rules(toolbox, problem)
         for name in ("evaluate", "mate", "mutate"):
             # `decorate` unwraps one partial. A second hides the problem, which DEAP's own decorators would take for
@@ -126,6 +129,29 @@ class Model:
             raise InputError(f"{self.name}: {unknown('example', name, names)}")
         name = name or self.default_example or names[0]
         return read_book(self.examples / f"{name}.json", label=f"example:{self.name}/{name}")
+
+
+class _DecodedOnce:
+    """Keeps the last plan, since each of the decorators on `evaluate` asks for it. Plans cannot be changed."""
+
+    __slots__ = ("__wrapped__", "_last")
+
+    def __init__(self, decode: Callable[[Any], Any]) -> None:
+        self.__wrapped__ = decode
+        self._last: tuple[object, Any] = (None, None)
+
+    def __call__(self, individual: Any) -> Any:
+        if not isinstance(individual, Individual):
+            return self.__wrapped__(individual)
+        content, last = content_of(individual), self._last
+        if content == last[0]:
+            return last[1]
+        if isinstance(plan := self.__wrapped__(individual), Plan):
+            self._last = content, plan
+        return plan
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _DecodedOnce, (self.__wrapped__,)
 
 
 def operators_of(toolbox: base.Toolbox) -> dict[str, Callable[..., object]]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FIXED = "fixed"  # the name of the cost part that is the same for every plan
+OWN_GENES = "own_genes"
 DAYS_A_YEAR = 365
 
 
@@ -48,6 +49,8 @@ class Solution:
     `figures` are single numbers that follow from the plan, and `details` further columns for the plan's tables, or
     further tables. A summary shows `main_tables`, or all if none are named. Tables and files show periods by
     their `period_names`, while `plan` and `details` count them from 1.
+    `own_genes` has the genes of `add_genes`, by their labels. If `evaluate` is noisy, the objectives are means of
+    `draws` fresh draws, with `standard_errors`.
     """
 
     plan: Any
@@ -58,6 +61,9 @@ class Solution:
     details: Mapping[str, Columns] = field(default_factory=dict, repr=False)
     main_tables: tuple[str, ...] = field(default=(), repr=False)
     period_names: tuple[str, ...] = field(default=(), repr=False)
+    own_genes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    standard_errors: dict[str, float] = field(default_factory=dict)
+    draws: int = 0
 
     @property
     def feasible(self) -> bool:
@@ -96,6 +102,11 @@ class Solution:
         for name, columns in self.details.items():
             details = {label: [plain(value) for value in values] for label, values in columns.items()}
             sheets[name] = sheets.get(name, {}) | details
+        if self.own_genes:
+            rows = [
+                (name, label, plain(gene)) for name, genes in self.own_genes.items() for label, gene in genes.items()
+            ]
+            sheets[OWN_GENES] = rows_to_columns(("genes", "label", "value"), rows)
         return {name: self._with_period_names(columns) for name, columns in sheets.items()}
 
     def _with_period_names(self, columns: Columns) -> Columns:
@@ -128,6 +139,12 @@ class Solution:
             "figures": _plain_values(self.figures),
             "plan": plan,
             "details": {name: to_rows(sheets[name]) for name in self.details if name not in self.plan.table_types()},
+            **(
+                {OWN_GENES: {name: _plain_values(each) for name, each in self.own_genes.items()}}
+                if self.own_genes
+                else {}
+            ),
+            **({"standard_errors": _plain_values(self.standard_errors), "draws": self.draws} if self.draws else {}),
         }
 
     def __str__(self) -> str:

@@ -19,6 +19,7 @@ from deap_supply.evolution.operators.variation import (
     on_linked,
     on_segment,
 )
+from deap_supply.evolution.own.genes import add_genes
 from deap_supply.evolution.scoring import constraint, extra_cost
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.toolbox import new_toolbox
@@ -34,6 +35,7 @@ __all__ = [
     "Run",
     "Score",
     "Settings",
+    "add_genes",
     "add_objective",
     "as_permutation",
     "best_distinct",

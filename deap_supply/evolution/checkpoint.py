@@ -23,7 +23,8 @@ from deap_supply.evolution.fitness import Score
 from deap_supply.evolution.individuals import Individual
 from deap_supply.tables.formats.files import reading, staged
 
-FORMAT = 1
+FORMAT = 2  # format 1 has none of `_NEWER`, nor islands, and is still written where it will do
+_NEWER = ("is_noisy", "lessons")
 _KIND = "deap-supply checkpoint"
 _SECONDS_APART = 2.0
 _LEAST_WORK = 20  # times as long as a save took, before the next
@@ -31,7 +32,7 @@ _LEAST_WORK = 20  # times as long as a save took, before the next
 
 @dataclass
 class State:
-    """`record` is the best as of `last_gain`, and `fronts` has each generation's points."""
+    """`record` is the best as of `last_gain`, `fronts` has each generation's points, and `lessons` are a guide's."""
 
     generation: int = 0
     population: list[Individual] = field(default_factory=list)
@@ -42,9 +43,45 @@ class State:
     seconds: float = 0.0
     log: list[dict[str, Any]] = field(default_factory=list)
     fronts: list[Any] = field(default_factory=list)
+    is_noisy: bool = False
+    lessons: Any = None
 
 
-class Checkpoint:
+class Snapshot:
+    """A run's state as plain lists and dicts, which can go to a file or to another process."""
+
+    def __init__(self, saved: dict[str, Any] | None = None) -> None:
+        self.saved = saved
+
+    def resume(self, toolbox: base.Toolbox) -> State | None:
+        """The saved state, if any. The operators get theirs back; the random generators wait for `resume_random`."""
+        if not self.saved:
+            return None
+        state, operators = self.unpacked(toolbox.individual())
+        if hasattr(toolbox, "recall"):
+            toolbox.recall(operators)
+        return state
+
+    def unpacked(self, example: Individual) -> tuple[State, Any]:
+        """The state and what the operators remember, with individuals of the example's kind."""
+        assert self.saved is not None
+        known = _Individuals(example)
+        known.all = [known.made(each) for each in self.saved["individuals"]]
+        return State(**known.unpacked(self.saved["state"])), known.unpacked(self.saved["operators"])
+
+    def resume_random(self) -> None:
+        assert self.saved is not None
+        (version, numbers, gauss), numpy_state = self.saved["random"]
+        random.setstate((version, tuple(numbers), gauss))
+        np.random.set_state(tuple(numpy_state))
+
+    def save(self, state: State, toolbox: base.Toolbox, is_last: bool, is_whole: bool = True) -> None:
+        """A generation that a budget cut short is not whole: a larger budget would not give the same one."""
+        if is_last:
+            self.saved = _packed(state, toolbox)
+
+
+class Checkpoint(Snapshot):
     """The file is a line of JSON with its format and a checksum, and then a line with the state.
 
     `run` says what the run is. A file of another run is refused, as is a damaged one, and neither is touched.
@@ -54,16 +91,16 @@ class Checkpoint:
         self.path, self.run, self._due = path, dict[str, Any](), 0.0
         self._spare: Path | None = None
         self._remedy = ""
-        self._saved = self._read() if path.exists() else None
+        super().__init__(self._read() if path.exists() else None)
 
     @property
     def seed(self) -> int | None:
-        return int(self._saved["run"]["seed"]) if self._saved else None
+        return int(self.saved["run"]["seed"]) if self.saved else None
 
     def belongs_to(self, run: Mapping[str, Any], start: list[str]) -> None:
         """`start` has a fingerprint of each individual or plan to start from."""
         now = json.loads(json.dumps(run))
-        self.run = now | {"start": start} | (self._saved["run"] if self._saved else {})
+        self.run = now | {"start": start} | ({"jobs": 1} | self.saved["run"] if self.saved else {})
         for name, value in now.items():
             if (then := self.run[name]) != value:
                 what = "other data" if name == "problem" else f"the {name} {shown(then)}, not {shown(value)}"
@@ -71,39 +108,23 @@ class Checkpoint:
         if start and start != self.run["start"]:
             warnings.warn(f"{self.path}: the run goes on from here, so this start is not used", InputWarning, 2)
 
-    def resume(self, toolbox: base.Toolbox) -> State | None:
-        """The saved state, if any. The operators get theirs back; the random generators wait for `resume_random`."""
-        if not self._saved:
-            return None
-        example, saved = toolbox.individual(), self._saved
-        known = _Individuals(example)
-        known.all = [known.made(each) for each in saved["individuals"]]
-        state = State(**known.unpacked(saved["state"]))
+    def unpacked(self, example: Individual) -> tuple[State, Any]:
+        state, operators = super().unpacked(example)
         if any(isinstance(each, Individual) and len(each) != len(example) for each in state.population):
             raise InputError(f"{self.path}: this checkpoint's individuals have other genes; choose another file")
-        if hasattr(toolbox, "recall"):
-            toolbox.recall(known.unpacked(saved["operators"]))
-        return state
+        return state, operators
 
-    def resume_random(self) -> None:
-        assert self._saved is not None
-        (version, numbers, gauss), numpy_state = self._saved["random"]
-        random.setstate((version, tuple(numbers), gauss))
-        np.random.set_state(tuple(numpy_state))
+    def save(self, state: State, toolbox: base.Toolbox, is_last: bool, is_whole: bool = True) -> None:
+        if is_whole:
+            self.store(lambda: _packed(state, toolbox), is_last, any(getattr(state, name) for name in _NEWER))
 
-    def save(self, state: State, toolbox: base.Toolbox, at_once: bool) -> None:
+    def store(self, content: Callable[[], dict[str, Any]], at_once: bool, is_newer: bool) -> None:
+        """Write the file, unless that was done a moment ago."""
         if (started := perf_counter()) < self._due and not at_once:
             return
-        known = _Individuals(state.population[0])
-        saved = {
-            "run": self.run,
-            "state": known.packed(vars(state)),
-            "operators": known.packed(toolbox.remember()) if hasattr(toolbox, "remember") else None,
-            "random": [random.getstate(), known.packed(np.random.get_state())],
-            "individuals": known.all,
-        }
-        body = json.dumps(saved).encode()
-        head = json.dumps({"kind": _KIND, "format": FORMAT, "sha256": sha256(body).hexdigest()}).encode()
+        body = json.dumps({"run": self.run} | content()).encode()
+        about = {"kind": _KIND, "format": FORMAT if is_newer else 1, "sha256": sha256(body).hexdigest()}
+        head = json.dumps(about).encode()
         self._write(head + b"\n" + body)
         self._due = perf_counter() + max(_SECONDS_APART, _LEAST_WORK * (perf_counter() - started))
 
@@ -130,13 +151,23 @@ class Checkpoint:
             about = None
         if not isinstance(about, dict) or about.get("kind") != _KIND:
             raise InputError(f"{self.path}: this is not a checkpoint, or a damaged one; choose another file")
-        if about.get("format") != FORMAT:
+        if about.get("format") not in range(1, FORMAT + 1):
             raise InputError(
-                f"{self.path}: this release reads checkpoints of format {FORMAT}, not {shown(about.get('format'))}"
+                f"{self.path}: this release reads checkpoints up to format {FORMAT}, not {shown(about.get('format'))}"
             )
         if about.get("sha256") != sha256(body).hexdigest():
             raise InputError(f"{self.path}: the checkpoint is damaged; delete it to start anew, or choose another file")
         return dict(json.loads(body))
+
+
+def _packed(state: State, toolbox: base.Toolbox) -> dict[str, Any]:
+    known = _Individuals(state.population[0])
+    return {
+        "state": known.packed({name: value for name, value in vars(state).items() if value or name not in _NEWER}),
+        "operators": known.packed(toolbox.remember()) if hasattr(toolbox, "remember") else None,
+        "random": [random.getstate(), known.packed(np.random.get_state())],
+        "individuals": known.all,
+    }
 
 
 def spare_path(name: str) -> Path:

@@ -19,11 +19,14 @@ class Score(tuple[float, ...]):
     """The objective values that `evaluate` returns, with the constraints broken and the extra costs included.
 
     `tolerated` is a violation that a published method ranks in its own way, or not at all. It is only logged.
+    `readings` has what each of the user's functions returned, and `draws` the scores whose mean this is.
     """
 
     violations: tuple[tuple[str, float], ...] = ()
     extra_costs: tuple[tuple[str, float], ...] = ()
     tolerated = 0.0
+    readings: tuple[tuple[str, str, float], ...] = ()
+    draws: tuple[Score, ...] = ()
 
     @classmethod
     def of(cls, values: Iterable[float], like: Sequence[float]) -> Score:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import pickle
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from copy import deepcopy
 from typing import Any, ClassVar, Self, SupportsIndex, TypeVar
 
@@ -53,6 +54,16 @@ class Individual(array):  # type: ignore[type-arg]  # array takes no subscript a
 def clone(individual: AnyIndividual) -> AnyIndividual:
     """`copy.deepcopy`, without its overhead where the individual is ours."""
     return individual.__deepcopy__(None) if isinstance(individual, Individual) else deepcopy(individual)
+
+
+def content_of(individual: Any, with_genes: bool = True) -> Hashable:
+    """Equal for individuals with the same genes and the same attributes of the user's."""
+    own = {name: value for name, value in vars(individual).items() if name != "fitness"}
+    try:
+        genes = individual.tobytes() if isinstance(individual, Individual) else pickle.dumps(list(individual))
+        return genes * with_genes + (pickle.dumps(own) if own else b"")
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return object()
 
 
 def refuse_nan(individuals: Sequence[Any], operators: str) -> None:

@@ -4,24 +4,33 @@ They are classes, because closures cannot be sent to worker processes. They take
 arguments, because `toolbox.decorate` hands over the registered arguments too.
 """
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import partial
 from math import copysign, isnan
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
+import numpy as np
+
+from deap_supply.errors import InputWarning
 from deap_supply.evolution.fitness import Fitness, Score
 
 TOLERANCE = 1e-6
+CONSTRAINT, COST, OBJECTIVE = "constraint", "cost", "objective"
 
 Evaluate: TypeAlias = Callable[..., Sequence[float]]
 Measure: TypeAlias = Callable[[Any], float]
+
+_readings: ContextVar[dict[int, tuple[str, str, float]] | None] = ContextVar("readings", default=None)
 
 
 def constraint(name: str, excess: Measure) -> Callable[[Evaluate], Evaluate]:
     """A decorator for `evaluate`. The constraint holds when `excess(individual)` is at most 1e-6.
 
-    Return by how much the limit is passed, not True or False, so that the search has a slope to follow.
+    Return by how much the limit is passed, so that the search has a slope to follow. True counts as 1, and so as
+    broken, which is the opposite of DEAP's `DeltaPenalty`; a function that returns True or False earns a warning.
     """
     return partial(_Constrained, name, excess)
 
@@ -37,6 +46,22 @@ def extra_cost(name: str, cost: Measure) -> Callable[[Evaluate], Evaluate]:
 def further_objective(name: str, measure: Measure) -> Callable[[Evaluate], Evaluate]:
     """A decorator for `evaluate` that appends `measure(individual)` to its values."""
     return partial(_Extended, name, measure)
+
+
+def recorded(evaluate: Evaluate, individual: Any) -> Sequence[float]:
+    """`evaluate(individual)`, with the name, the kind and the value of each of its terms as `readings`."""
+    readings: dict[int, tuple[str, str, float]] = {}
+    token = _readings.set(readings)
+    try:
+        values = evaluate(individual)
+    finally:
+        _readings.reset(token)
+    if not isinstance(values, tuple | list | np.ndarray):
+        return values  # for the fitness to refuse
+    score = Score.of(values, like=values)
+    # Only its own: it may have called another `evaluate`, as that of a two-level search does.
+    score.readings = tuple(readings[id(layer)] for layer in layers(evaluate) if id(layer) in readings)
+    return score
 
 
 def evaluator_name(evaluate: Evaluate) -> str:
@@ -55,7 +80,12 @@ def layers(evaluate: Any) -> Iterator[Any]:
 
 def term_names(evaluate: Evaluate) -> list[str]:
     """The names of the constraints, costs and objectives on an `evaluate`, in the order in which they were put on."""
-    return [layer.name for layer in layers(evaluate) if isinstance(layer, _Measured)][::-1]
+    return [name for name, _ in terms_of(evaluate)]
+
+
+def terms_of(evaluate: Callable[..., object]) -> list[tuple[str, str]]:
+    """The same names, each with its kind."""
+    return [(layer.name, layer.kind) for layer in layers(evaluate) if isinstance(layer, _Measured)][::-1]
 
 
 def described(operator: Callable[..., object]) -> str:
@@ -75,10 +105,14 @@ class _Measured:
     name: str
     measure: Measure
     func: Evaluate
+    kind: ClassVar[str]
+    _warned: list[bool] = field(default_factory=list, compare=False, repr=False)
 
     def _checked(self, amount: float) -> float:
         try:
             if not isnan(amount):
+                if (readings := _readings.get()) is not None:
+                    readings[id(self)] = self.name, self.kind, float(amount)
                 return float(amount)
         except TypeError:
             pass
@@ -87,11 +121,19 @@ class _Measured:
 
 class _Constrained(_Measured):
     __slots__ = ()
+    kind = CONSTRAINT
 
     def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
         values = self.func(*args, **keywords)
         excess = self.measure(args[-1])
-        if (type(excess) is float and excess <= TOLERANCE) or self._checked(excess) <= TOLERANCE:
+        if type(excess) is float and excess <= TOLERANCE and _readings.get() is None:
+            return values
+        if isinstance(excess, bool | np.bool_) and not self._warned:
+            self._warned.append(True)
+            message = f"the function given for {self.name!r} returned {excess}, and True counts as BROKEN here"
+            advice = "return by how much the limit is passed, such as load - limit, and 0 or less where it holds"
+            warnings.warn(f"{message}; {advice}", InputWarning, stacklevel=2)
+        if self._checked(excess) <= TOLERANCE:
             return values
         if not isinstance(args[-1].fitness, Fitness):
             raise TypeError(f"DEAP's own Fitness would ignore {self.name!r}; use one from deap_supply.evolution")
@@ -102,6 +144,7 @@ class _Constrained(_Measured):
 
 class _Charged(_Measured):
     __slots__ = ()
+    kind = COST
 
     def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
         values = self.func(*args, **keywords)
@@ -114,6 +157,7 @@ class _Charged(_Measured):
 
 class _Extended(_Measured):
     __slots__ = ()
+    kind = OBJECTIVE
 
     def __call__(self, *args: Any, **keywords: Any) -> Sequence[float]:
         values = self.func(*args, **keywords)

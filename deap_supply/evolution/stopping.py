@@ -5,7 +5,7 @@ from typing import NamedTuple
 from deap_supply.evolution.fitness import Fitness
 from deap_supply.evolution.settings import Settings
 
-INTERRUPTED = "interrupted"
+INTERRUPTED, PAUSED, TIME_LIMIT = "interrupted", "paused", "time limit"
 
 
 class Status(NamedTuple):
@@ -23,7 +23,7 @@ def _shares(settings: Settings, status: Status) -> dict[str, float]:
         "generations": (status.generation, settings.generations),
         "stall": (status.stalled_for, settings.stall),
         "evaluations": (status.evaluations, settings.evaluations),
-        "time limit": (status.seconds, settings.time_limit),
+        TIME_LIMIT: (status.seconds, settings.time_limit),
     }
     return {name: amount / limit if limit else 1.0 for name, (amount, limit) in used.items() if limit is not None}
 

@@ -24,7 +24,7 @@ from deap_supply.version import __version__
 
 _TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
 _MOST_ROWS = 2_000
-_COMMAND_OPTIONS = {"time_limit", "generations", "evaluations", "population", "bound", "bound_time"}
+_COMMAND_OPTIONS = {"time_limit", "generations", "evaluations", "population", "bound", "bound_time", "jobs"}
 
 
 def page(result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> str:

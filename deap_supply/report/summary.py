@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple
 
-from deap_supply.core.solution import FIXED, Solution
+from deap_supply.core.solution import FIXED, OWN_GENES, Solution
 from deap_supply.core.wording import counted, headline, label, number
 from deap_supply.errors import listed
 from deap_supply.evolution.measures import well_spread
@@ -52,6 +52,11 @@ def block(title: str, columns: Columns, most: int = MOST_ROWS) -> Block:
 def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
     """With `most`, every table, and that many rows of each."""
     facts = [(label(name), headline(value)) for name, value in solution.objectives.items()]
+    if solution.draws:
+        errors = " and ".join(
+            f"{number(error, 2)} in {label(name)}" for name, error in solution.standard_errors.items()
+        )
+        facts.append(("noise", f"the mean of {solution.draws:,} fresh draws; the standard error is {errors}"))
     broken = len(solution.violations)
     facts.append(("feasible", f"NO: {counted(broken, 'violation')}" if broken else "yes"))
     sheets = solution.plan_sheets()
@@ -60,6 +65,7 @@ def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
     shown |= {
         name: sheets[name] for name in (*solution.main_tables, *(sheets if most or not solution.main_tables else ()))
     }
+    shown |= {OWN_GENES: sheets[OWN_GENES]} if solution.own_genes else {}
     if others := [label(name) for name, columns in sheets.items() if name not in shown and any(columns.values())]:
         facts.append(("also saved", ", ".join(others)))
     decisions = solution.plan.parameters.to_dict() | solution.figures

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from deap_supply.core import Problem, Solution
 from deap_supply.core.plan import FRONT
+from deap_supply.core.solution import OWN_GENES
 from deap_supply.core.wording import label, number
 from deap_supply.errors import InputError, unknown
 from deap_supply.evolution import measures
@@ -86,7 +87,8 @@ class Front:
         """The table, and every plan's own tables, one plan after another."""
         sheets = {FRONT: self.table()}
         for at, solution in enumerate(self.solutions, 1):
-            for name, columns in solution.plan.to_sheets().items():
+            own = {OWN_GENES: solution.plan_sheets()[OWN_GENES]} if solution.own_genes else {}
+            for name, columns in (solution.plan.to_sheets() | own).items():
                 numbered = {"plan": [at] * len(next(iter(columns.values())))} | columns
                 for header, cells in numbered.items():
                     sheets.setdefault(f"{FRONT}_{name}", {}).setdefault(header, []).extend(cells)

@@ -9,6 +9,7 @@ from deap import tools
 from deap_supply.core import Problem, Solution
 from deap_supply.evolution import Settings
 from deap_supply.evolution.objectives import Sense
+from deap_supply.solving.alternatives import Archive
 from deap_supply.solving.front import Front
 
 
@@ -30,6 +31,7 @@ class Outcome:
     not_checked_again: in a result that was loaded, those of them that are as they were saved.
     bound_notes: what the bound leaves out, or why there is none.
     clash: if no plan keeps all the rules, the fewest of them that no plan keeps together.
+    archive: good individuals from all through the run, for `alternatives`. It is not saved.
     """
 
     problem: Problem
@@ -53,6 +55,7 @@ class Outcome:
     not_checked_again: tuple[str, ...] = ()
     bound_notes: tuple[str, ...] = ()
     clash: tuple[str, ...] = ()
+    archive: Archive | None = field(default=None, compare=False)
 
     @property
     def objectives(self) -> dict[str, Sense]:

@@ -1,15 +1,17 @@
 """The constraints, costs and objectives that a user's functions add, which no audit can work out."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from deap import base
 
 from deap_supply.core import Problem, Solution, Violation
 from deap_supply.core.model import Provenance, operators_of
 from deap_supply.evolution import Individual, Score
 from deap_supply.evolution.objectives import Sense, added_objectives
+from deap_supply.evolution.own.genes import own_genes
 from deap_supply.evolution.scoring import term_names
 
 _WHOLE_PLAN = "plan"  # a function does not tell where a constraint is broken
@@ -34,6 +36,23 @@ def further_objectives(problem: Problem, toolbox: base.Toolbox, individual: Indi
     return {name: "max" if weight > 0 else "min" for name, weight in zip(unnamed + names, weights, strict=False)}
 
 
+@dataclass(frozen=True)
+class Reader:
+    """From an evaluated individual to its solution. `terms` is None where `evaluate` is the model's own."""
+
+    problem: Problem
+    toolbox: base.Toolbox
+    terms: Collection[str] | None
+    added: Collection[str]
+
+    def solution(self, individual: Individual, audited: Solution) -> Solution:
+        genes = {name: each.labelled(individual) for name, each in own_genes(self.toolbox).items()}
+        audited = replace(audited, own_genes=genes)
+        return (
+            audited if self.terms is None else as_evaluated(self.problem, audited, individual, self.terms, self.added)
+        )
+
+
 def as_evaluated(
     problem: Problem, audited: Solution, individual: Individual, terms: Collection[str], added: Iterable[str]
 ) -> Solution:
@@ -44,7 +63,11 @@ def as_evaluated(
     costs = [(name, cost) for name, cost in score.extra_costs if name in terms or name not in audited.cost_parts]
     objectives = dict(zip([*audited.objectives, *added], map(float, score), strict=False))
     parts = _parts(problem, audited, costs, score[0])
-    return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)
+    audited = replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)
+    if len(draws := getattr(individual.fitness.values, "draws", ())) < 2:
+        return audited
+    errors = np.std(draws, axis=0, ddof=1) / np.sqrt(len(draws))
+    return replace(audited, standard_errors=dict(zip(objectives, errors.tolist(), strict=False)), draws=len(draws))
 
 
 def saved_terms(facts: Mapping[str, Any], audited: Solution) -> tuple[str, ...]:
@@ -84,6 +107,8 @@ def as_saved(
         parts = _parts(problem, audited, costs, objectives[kept[0]])
     elif "cost_parts" not in saved:  # a workbook has only the chosen plan's
         parts = _parts(problem, audited, [], objectives[kept[0]])
+    errors = {name: _number(error) for name, error in saved.get("standard_errors", {}).items()}
+    audited = replace(audited, standard_errors=errors, draws=int(saved.get("draws", 0)))
     return replace(audited, objectives=objectives, violations=(*audited.violations, *broken), cost_parts=parts)
 
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from deap import tools
 
 from deap_supply.core import Plan, Problem
 from deap_supply.core.plan import plan_books
+from deap_supply.core.solution import OWN_GENES
 from deap_supply.errors import InputError, InputWarning
 from deap_supply.evolution import Settings
 from deap_supply.solving.loading import EXAMPLE, load
@@ -45,6 +46,8 @@ def result_from(path: Path, facts: Mapping[str, Any], problem: Problem) -> Resul
         is_same_plan = facts.get("plan_fingerprint") in (None, plans[chosen].fingerprint())
         solutions = {at: problem.audit_with_rules(plan) for at, plan in plans.items()}
         terms, added = saved_terms(facts, solutions[chosen]), facts.get("added_objectives", {})
+        for at, audited in solutions.items():
+            solutions[at] = replace(audited, own_genes=dict(facts["solutions"][at].get(OWN_GENES, {})))
         if facts.get("own_objective"):
             for at, audited in solutions.items():
                 is_unchanged = is_same_problem and (is_same_plan or at != chosen)

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from deap_supply.core import Problem
+from deap_supply.core import Problem, Solution
 from deap_supply.core.door import views
 from deap_supply.errors import InputError
 from deap_supply.solving import result_files
+from deap_supply.solving.alternatives import different_plans
 from deap_supply.solving.front import read_limits
 from deap_supply.solving.outcome import Outcome
 from deap_supply.tables.formats.files import (
@@ -51,6 +52,14 @@ class Result(Outcome):
         if result.front and result.front.shortfall:
             raise InputError(result.front.shortfall)
         return result
+
+    def alternatives(self, k: int = 3, difference: float = 0.1) -> list[Solution]:
+        """`best`, and then the best other feasible plans of the run that really differ, up to `k` in all.
+
+        Any two differ in at least the share `difference` of their quantities, or in routing of their legs and
+        vehicles. There is a warning if the run met fewer.
+        """
+        return different_plans(self.problem, self.best, self.solutions, self.archive, k, difference)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

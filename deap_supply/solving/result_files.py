@@ -8,6 +8,7 @@ from typing import Any
 
 from deap_supply.core import Problem
 from deap_supply.core.plan import FRONT
+from deap_supply.core.solution import OWN_GENES
 from deap_supply.errors import InputError
 from deap_supply.solving.outcome import Outcome
 from deap_supply.tables.columns import is_blank, plain
@@ -24,7 +25,7 @@ SUMMARY, READING, RUN, LOGBOOK = "summary", "reading", "run", "logbook"
 
 def sheet_names(problem: Problem) -> list[str]:
     """All that a result of this problem may have."""
-    plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables]
+    plan_tables = [PARAMETERS, *problem.plan_type.table_types(), *problem.detail_tables, OWN_GENES]
     fronts = [FRONT, *(f"{FRONT}_{name}" for name in plan_tables)]
     return [SUMMARY, *plan_tables, "cost_parts", "violations", *fronts, READING, RUN, LOGBOOK]
 
@@ -37,7 +38,8 @@ def document(result: Outcome) -> dict[str, Any]:
 
 def sheets(result: Outcome) -> dict[str, Columns]:
     best = result.best
-    summary = best.objectives | {"feasible": best.feasible} | _headline(result) | best.figures
+    errors = {f"{name}_standard_error": error for name, error in best.standard_errors.items()}
+    summary = best.objectives | errors | {"feasible": best.feasible} | _headline(result) | best.figures
     # Each value is JSON, so that a workbook keeps all that a .json file does.
     run = {name: json.dumps(value, ensure_ascii=False) for name, value in _run(result).items()}
     tables = {SUMMARY: name_value_columns({name: plain(value) for name, value in summary.items()})}
@@ -69,14 +71,24 @@ def read_facts(path: Path) -> dict[str, Any]:
     }
     rows = [dict(zip(front, row, strict=True)) for row in zip(*front.values(), strict=True)] or [facts]
     rows.sort(key=lambda row: row.get("plan", 0))  # the user may have sorted the sheet
-    solutions = [{"objectives": row} | (audit if at == facts.get("chosen", 0) else {}) for at, row in enumerate(rows)]
+    solutions: list[dict[str, Any]] = [
+        {"objectives": row} | (audit if at == facts.get("chosen", 0) else {}) for at, row in enumerate(rows)
+    ]
+    for solution, errors in zip(solutions, facts.get("noise") or (), strict=False):
+        solution |= errors
+    for name, own in ((f"{FRONT}_{OWN_GENES}", None), (OWN_GENES, facts.get("chosen", 0) + 1)):
+        genes = _columns(grids.get(name), texts=("genes", "label"))
+        for row in (dict(zip(genes, cells, strict=True)) for cells in zip(*genes.values(), strict=True)):
+            solution = solutions[int(own or row["plan"]) - 1]
+            solution.setdefault(OWN_GENES, {}).setdefault(row["genes"], {})[row["label"]] = row["value"]
     return facts | {"solutions": solutions, LOGBOOK: logbook}
 
 
 def _stamp(result: Outcome) -> dict[str, Any]:
     """Format 1 unless the result has something that a reader of format 1 would drop."""
     needed = [each.format_needed() for each in (result.problem, *(solution.plan for solution in result.solutions))]
-    return result.problem.stamp() | {"format": max(*needed, 2 if result.added_objectives else 1)}
+    is_newer = result.added_objectives or result.best.own_genes or result.best.draws
+    return result.problem.stamp() | {"format": max(*needed, 2 if is_newer else 1)}
 
 
 def _headline(result: Outcome) -> dict[str, Any]:
@@ -97,6 +109,7 @@ def _headline(result: Outcome) -> dict[str, Any]:
 
 def _run(result: Outcome) -> dict[str, Any]:
     problem = result.problem
+    noise = [{"standard_errors": _plain_values(each.standard_errors), "draws": each.draws} for each in result.solutions]
     return {
         **({"chosen": result.front.chosen, "limits": dict(result.limits)} if result.front else {}),
         "source": problem.source_name,
@@ -109,6 +122,7 @@ def _run(result: Outcome) -> dict[str, Any]:
         "own_objective": result.own_objective,
         **({"own_terms": list(result.own_terms)} if result.own_objective else {}),
         **({"added_objectives": dict(result.added_objectives)} if result.added_objectives else {}),
+        **({"noise": noise} if result.best.draws else {}),
         "proved_infeasible": result.proved_infeasible,
         **{name: list(each) for name, each in (("bound_notes", result.bound_notes), ("clash", result.clash)) if each},
         "problem_fingerprint": problem.fingerprint(),
@@ -130,10 +144,15 @@ def _logbook(result: Outcome) -> Columns:
     return {name: [plain(entry.get(name)) for entry in result.logbook] for name in names}
 
 
-def _columns(grid: Grid | None) -> Columns:
+def _columns(grid: Grid | None, texts: tuple[str, ...] = ()) -> Columns:
     """A user's titles and remarks have one cell each."""
     header, *rows = [row for row in (grid.rows if grid else ()) if len(filled(row)) > 1] or [()]
-    return {str(name): [_parsed(row[at]) if at < len(row) else None for row in rows] for at, name in enumerate(header)}
+    return {
+        str(name): [
+            None if at >= len(row) else str(plain(row[at])) if name in texts else _parsed(row[at]) for row in rows
+        ]
+        for at, name in enumerate(header)
+    }
 
 
 def _parsed(cell: object) -> Any:

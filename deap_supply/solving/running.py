@@ -3,27 +3,35 @@
 import secrets
 import warnings
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from deap import base
 
-from deap_supply.core import Plan, Problem, registry
+from deap_supply.core import Problem, registry
 from deap_supply.core.door import views
 from deap_supply.core.model import MILP, Provenance, operators_of
 from deap_supply.core.ruled_toolbox import with_rules
 from deap_supply.errors import InputError, InputWarning, shown
-from deap_supply.evolution import Individual, Settings, evolve
+from deap_supply.evolution import Settings
 from deap_supply.evolution.checkpoint import Checkpoint
+from deap_supply.evolution.own.genes import own_genes
+from deap_supply.evolution.own.penalties import with_penalties_as_constraints
 from deap_supply.evolution.scoring import described
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.solving.alternatives import Archive
 from deap_supply.solving.bounding import MILP_SECONDS, bound_seconds, bounded, programmed
-from deap_supply.solving.own_terms import as_evaluated, further_objectives, own_terms
+from deap_supply.solving.own_terms import Reader, further_objectives, own_terms
+from deap_supply.solving.parallel.islands import Islands
+from deap_supply.solving.parallel.workers import process_count
 from deap_supply.solving.result import Result
-from deap_supply.solving.starts import Start, check_genes, fingerprint_of, read_starts
+from deap_supply.solving.search import Search
+from deap_supply.solving.starts import Begun, Start, check_genes, fingerprint_of, individuals_for, read_starts
 from deap_supply.tables.formats.files import check_writable
 
 _PART_OF_A_RUN = ("population", "crossover_rate", "mutation_rate", "climb")  # its limits may change when it goes on
@@ -48,6 +56,8 @@ def solve(
     progress: bool | None = None,
     start: Start | Sequence[Start] | None = None,
     checkpoint: str | PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: Any = None,
 ) -> Result:
     """Search for the best plan, audit it, and bound how far from the optimum it can be.
 
@@ -62,6 +72,8 @@ def solve(
     progress: whether to show a bar; by default, only in a terminal or a notebook.
     start: a plan, result, file or individual to start from, or a list of them. The answer is never worse.
     checkpoint: a file in which the run is saved as it goes. If it is there, the run goes on from it.
+    jobs: how many islands to run, each a population in a process of its own; -1 is one for each core.
+    scheduler: the address or the `Client` of a Dask cluster on which to run the islands.
 
     Ctrl-C returns the best plan so far.
     """
@@ -83,23 +95,29 @@ def solve(
         "crossover_rate": crossover_rate,
         "mutation_rate": mutation_rate,
     }
+    jobs = process_count(jobs)
     options = {name: value for name, value in (choices | {"time_limit": time_limit}).items() if value is not None}
     options |= ({} if bound else {"bound": False}) | ({"start": True} if starts else {})
+    options |= {"jobs": jobs} if jobs > 1 else {}
     options |= {} if bound_time is None else {"bound_time": bound_time}
     for_the_bound = bound_seconds(bound_time)
     problem.prepare()
     if method == MILP and model.milp and toolbox is None:
-        if unused := [name for name, value in (choices | {"bound_time": bound_time}).items() if value is not None]:
+        others = choices | {"bound_time": bound_time, "jobs": options.get("jobs")}
+        if unused := [name for name, value in others.items() if value is not None]:
             warnings.warn(f"the method {MILP!r} does not use {', '.join(unused)}", InputWarning, stacklevel=2)
         seconds = Settings(time_limit=time_limit).time_limit or MILP_SECONDS
-        return replace(programmed(model, problem, seed, seconds, starts, progress), options=options)
+        return replace(
+            programmed(model, problem, seed, seconds, [each.start for each in starts], progress), options=options
+        )
 
     if toolbox is None:
         toolbox = model.toolbox(problem, method)
     provenance = _provenance(problem, method, toolbox)
-    toolbox = with_rules(toolbox, problem)
+    toolbox = with_penalties_as_constraints(with_rules(toolbox, problem))
     settings = getattr(toolbox, "settings", Settings()).overridden(time_limit=time_limit, **choices)
-    result = replace(_evolved(problem, toolbox, provenance, settings, seed, starts, progress, saved), options=options)
+    search = Search(problem, toolbox, provenance, settings)
+    result = replace(_evolved(search, seed, starts, progress, saved, jobs, scheduler), options=options)
     if bound and not result.own_objective and result.stopped_by != INTERRUPTED:
         return bounded(model, result, for_the_bound, progress)
     return result
@@ -134,17 +152,15 @@ def _set_up(toolbox: base.Toolbox, provenance: Provenance | None) -> dict[str, o
 
 
 def _evolved(
-    problem: Problem,
-    toolbox: base.Toolbox,
-    provenance: Provenance | None,
-    settings: Settings,
+    search: Search,
     seed: int,
-    starts: list[Plan | Individual],
+    starts: list[Begun],
     progress: bool | None,
     checkpoint: Checkpoint | None,
+    jobs: int,
+    scheduler: Any,
 ) -> Result:
-    edits = provenance.edits(toolbox) if provenance else ()
-    own_objective = provenance is None or any(name.endswith("evaluate") for name in edits)
+    problem, toolbox, provenance, settings = search.problem, search.toolbox, search.provenance, search.settings
     method = provenance.method if provenance else "custom"
     if checkpoint:
         what: dict[str, object] = {
@@ -152,28 +168,25 @@ def _evolved(
             "problem": problem.fingerprint(),
             "method": method,
             "seed": seed,
+            "jobs": jobs,
         }
         what |= {name: getattr(settings, name) for name in _PART_OF_A_RUN}
-        checkpoint.belongs_to(what | _set_up(toolbox, provenance), list(map(fingerprint_of, starts)))
-    if provenance and "individual" not in edits:
-        check_genes(toolbox, starts)
+        checkpoint.belongs_to(what | _set_up(toolbox, provenance), [fingerprint_of(each.start) for each in starts])
+    if provenance and (own_genes(toolbox) or "individual" not in search.edits):
+        check_genes(toolbox, [each.start for each in starts])
     with seeded(seed), views().progress_bar(settings, progress) as watch:
-        starters = [toolbox.encode(start) if isinstance(start, Plan) else start for start in starts]
-        run = evolve(
-            toolbox,
-            settings,
-            starters,
-            verify_improve=own_objective or "improve" in edits,
-            watch=watch,
-            checkpoint=checkpoint,
-        )
-        solutions = [problem.check(toolbox.decode(individual)) for individual in run.hall]
+        starters = individuals_for(toolbox, starts)
+        if jobs == 1 and scheduler is None:
+            run = search.run(starters, watch, checkpoint)
+        else:
+            run = Islands(search, seed, jobs, checkpoint).run(starters, watch, scheduler)
+        run = search.with_estimates(run, jobs) if run.is_noisy else run
         added = further_objectives(problem, toolbox, run.hall[0])
-        terms = own_terms(toolbox, provenance) if own_objective else ()
-        audited = {violation.constraint for solution in solutions for violation in solution.violations}
-        if own_objective:
-            solutions = [as_evaluated(problem, *pair, terms, added) for pair in zip(solutions, run.hall, strict=True)]
-    unaudited = [name for each in solutions for name, *_ in each.violations if name not in audited]
+        reader = Reader(problem, copy(toolbox), own_terms(toolbox, provenance) if search.own_objective else None, added)
+        audited = [problem.check(toolbox.decode(individual)) for individual in run.hall]
+        solutions = list(map(reader.solution, run.hall, audited))
+    known = {violation.constraint for solution in audited for violation in solution.violations}
+    unaudited = [name for each in solutions for name, *_ in each.violations if name not in known]
     return Result(
         problem=problem,
         method=method,
@@ -184,8 +197,9 @@ def _evolved(
         evaluations=run.evaluations,
         logbook=run.logbook,
         settings=settings,
-        edits=edits,
-        own_objective=own_objective,
+        edits=search.edits,
+        own_objective=search.own_objective,
         added_objectives=added,
-        own_terms=tuple(dict.fromkeys([*terms, *added, *unaudited])),
+        own_terms=tuple(dict.fromkeys([*(reader.terms or ()), *added, *unaudited])),
+        archive=Archive(reader, [*run.population, *run.earlier], solutions[0].draws),
     )

@@ -15,6 +15,7 @@ from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Settings
 from deap_supply.report.progress import bar
 from deap_supply.solving.loading import EXAMPLE, load
+from deap_supply.solving.parallel.workers import LOST, extra, process_count
 from deap_supply.study import workers
 from deap_supply.study.contenders import Entries, contenders_of, identities
 from deap_supply.study.exports import save_all
@@ -127,7 +128,7 @@ def run_study(
     design["swept"] = swept
     store = Store(Path(out)) if (out := options.get("out")) else None
     if options.get("scheduler") is not None:
-        workers.extra("distributed", "cluster")
+        extra("distributed", "cluster")
     if store:
         store.open(design, [each.problem.source for each in instances.values() if each.problem.source])
         stored = {key: record for key in trials if (record := store.record(key)) is not None}
@@ -190,9 +191,7 @@ def _about(instance: Instance, corner: Sequence[float] | None) -> dict[str, Any]
 
 
 def _work(trials: Sequence[Trial], records: dict[str, Record], store: Store | None, options: Options) -> None:
-    jobs = options.get("jobs", 1)
-    if not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
-        raise InputError(f"jobs: {shown(jobs)} must be at least 1, or -1 for every core")
+    jobs = process_count(options.get("jobs", 1))
     with bar(options.get("progress")) as draw, suppress(KeyboardInterrupt):
         for trial in trials:
             with suppress(InputError):  # each of its runs will record that
@@ -200,14 +199,10 @@ def _work(trials: Sequence[Trial], records: dict[str, Record], store: Store | No
         if trials and options.get("scheduler") is not None:
             outcomes = workers.on_cluster(trials, options["scheduler"])
         else:
-            outcomes = (
-                workers.here(trials)
-                if jobs == 1
-                else workers.in_processes(trials, jobs if jobs > 0 else os.cpu_count() or 1)
-            )
+            outcomes = workers.here(trials) if options.get("jobs", 1) == 1 else workers.in_processes(trials, jobs)
         with closing(outcomes):
             for done, (trial, record) in enumerate(outcomes, 1):
-                if store and workers.LOST not in record:
+                if store and LOST not in record:
                     with store.going_on():
                         store.keep(trial.key, record)
                 records[trial.key] = record

@@ -110,7 +110,7 @@ def _state(value: Any) -> list[object]:
     if wrapped := getattr(value, "__wrapped__", None):  # a cached, compiled or static function
         return [wrapped]
     if is_dataclass(value):
-        return [getattr(value, field.name, None) for field in fields(value)]
+        return [getattr(value, field.name, None) for field in fields(value) if field.compare]
     if type(value).__module__.startswith("deap_supply."):  # what our operators have learnt is reset for each run
         return []
     try:

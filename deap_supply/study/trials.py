@@ -44,7 +44,9 @@ def run_trial(trial: Trial) -> Record:
         result = _solved(trial)
         if result.stopped_by == INTERRUPTED:
             raise KeyboardInterrupt  # a run that was cut short must not count
-        measured = _rule_figures(result) | dict(trial.measure(result) if trial.measure else {})
+        errors = list(result.best.standard_errors.values())
+        noise = {"standard_error": errors[0]} if len(errors) == 1 else {}
+        measured = _rule_figures(result) | noise | dict(trial.measure(result) if trial.measure else {})
         measures = {str(name): None if value is None else plain(float(value)) for name, value in measured.items()}
         return _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
     except (Exception, SystemExit) as error:

@@ -13,11 +13,11 @@ from deap_supply.errors import InputError, shown
 from deap_supply.report.html import summary_html
 from deap_supply.report.summary import Summary
 from deap_supply.report.terminal import summary_text
+from deap_supply.solving.parallel.workers import extra
 from deap_supply.study.comparing import Options, Sources, instances_of, run_study
 from deap_supply.study.contenders import Build, Entries, contenders_of
 from deap_supply.study.study import Study
 from deap_supply.study.views import summarise
-from deap_supply.study.workers import extra
 from deap_supply.tables.formats.files import check_writable
 
 DEFAULT, FOUND = "default", "found"

@@ -1,4 +1,7 @@
-"""Editing a toolbox: paying by the whole truck, which no linear programme can express, on a dairy's network.
+"""One change as a rule and as a function: a dairy pays for its inbound transport by the whole truck.
+
+As a rule, the cost is data: the MILP can take it and prove a bound. As a function it is Python, which could as well
+ask a haulier's own software. The search then learns the cost from its answers, but nothing can be proved.
 
 python problems/distribution/customize.py
 """
@@ -14,19 +17,21 @@ PALLETS_A_TRUCK = 33
 TRUCK_HIRE = 900  # for each truck from a plant to a depot, however empty
 
 problem = deap_supply.load(Path(__file__).with_name("dairy_network"))
-toolbox = distribution.toolbox(problem)
+ruled = problem.with_rule("trucks", f"sum(inbound, {TRUCK_HIRE} * ceil(quantity / {PALLETS_A_TRUCK}))")
 
 
 def truck_cost(plan):
-    return TRUCK_HIRE * np.ceil(plan.inbound.quantity / PALLETS_A_TRUCK - 1e-9).sum()
+    return TRUCK_HIRE * np.ceil(plan.inbound.quantity / PALLETS_A_TRUCK - 1e-6).sum()
 
 
+toolbox = distribution.toolbox(problem)
 toolbox.decorate("evaluate", deap_supply.extra_cost("trucks", lambda ind: truck_cost(toolbox.decode(ind))))
 
 if __name__ == "__main__":
     blind = deap_supply.solve(problem, "milp")
-    edited = deap_supply.solve(problem, toolbox=toolbox, seed=1, start=blind, stall=100)
+    exact = deap_supply.solve(ruled, "milp")
+    edited = deap_supply.solve(problem, toolbox=toolbox, seed=1, stall=10)
     print(edited)
-    with_trucks = blind.best.value + truck_cost(blind.best.plan)
-    print(f"\nThe MILP's plan, which cannot see the trucks, costs {with_trucks:,.2f} with them.")
-    print(f"Evolution saves {with_trucks - edited.best.value:,.2f}.")
+    print(f"\nThe plan that ignores the trucks costs {ruled.check(blind).value:,.2f} with them.")
+    print(f"With the rule, the MILP finds {exact.best.value:,.2f} and proves that no plan is below {exact.bound:,.2f}.")
+    print(f"With the function, evolution finds {edited.best.value:,.2f}.")

@@ -1,5 +1,7 @@
 """Editing a toolbox: NSGA-III in place of NSGA-II, and a cold store that limits two products' batches.
 
+Another selection needs the toolbox. The cold store is a sum with a limit, so it could as well be a rule on `batches`.
+
 python problems/inventory_routing/customize.py
 """
 

@@ -1,4 +1,7 @@
-"""Editing a toolbox: a set-up cost for each production run, which the LP cannot express; and a sweep of γ.
+"""Replacing `evaluate`: a set-up cost for each production run; and a sweep of γ.
+
+A flat cost like this one is simpler as the rule `3000 * count(production)` with the objective `manufacturer`, which the
+MILP takes too. Write a function, as here, if a goal's value needs your own code, such as a sequence of wash-downs.
 
 python problems/planning/customize.py
 """
@@ -28,7 +31,7 @@ if __name__ == "__main__":
     blind = deap_supply.solve(problem, "milp").best.plan
     edited = deap_supply.solve(problem, toolbox=toolbox, seed=1, start=blind, generations=60)
     (blind_value,) = toolbox.evaluate(toolbox.encode(blind))
-    print(f"The LP's plan cannot see the set-ups: {len(blind.production)} runs, satisfaction {blind_value:.3f}.")
+    print(f"The plan that ignores the set-ups: {len(blind.production)} runs, satisfaction {blind_value:.3f}.")
     print(f"Evolution: {len(edited.best.plan.production)} runs, satisfaction {edited.best.value:.3f}.")
 
     print("\nWithout set-ups, a larger γ lifts the least satisfied party at the others' cost:")

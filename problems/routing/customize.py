@@ -1,4 +1,7 @@
-"""Editing a toolbox: a bakery wants its drivers' hours to be even.
+"""A function on the toolbox: a bakery wants its drivers' hours to be even.
+
+This cost is also a formula, `0.5 * (max(routes, duration) - min(routes, duration))`, and as a rule it would be saved
+with the data. The function is the place to start from if fairness depends on a roster that is in your own code.
 
 python problems/routing/customize.py
 """

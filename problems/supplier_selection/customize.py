@@ -1,4 +1,7 @@
-"""Editing a toolbox: at most two suppliers, and a fixed yearly cost for each, on a pump maker's data.
+"""Two rules and no code: a pump maker wants at most two suppliers, and pays a fixed yearly cost for each.
+
+Both changes are formulas, so they are rules and the toolbox stays as it is. The same two lines could stand in the
+`rules` table of a workbook. For a change that needs a function, see problems/lot_sizing/customize.py.
 
 python problems/supplier_selection/customize.py
 """
@@ -6,28 +9,17 @@ python problems/supplier_selection/customize.py
 from pathlib import Path
 
 import deap_supply
-from deap_supply.models import supplier_selection
 
 MOST_SUPPLIERS = 2
 YEARLY_COST = 6000  # of audits and contracts, for each supplier used
 
 problem = deap_supply.load(Path(__file__).with_name("pump_maker"))
-toolbox = supplier_selection.toolbox(problem)
-
-
-def suppliers_used(individual):
-    return len(toolbox.decode(individual).suppliers)
-
-
-toolbox.decorate(
-    "evaluate",
-    deap_supply.constraint(f"at most {MOST_SUPPLIERS} suppliers", lambda ind: suppliers_used(ind) - MOST_SUPPLIERS),
-    deap_supply.extra_cost("supplier upkeep", lambda ind: YEARLY_COST * suppliers_used(ind)),
-)
+ruled = problem.with_rule("few suppliers", f"count(used_suppliers) <= {MOST_SUPPLIERS}")
+ruled = ruled.with_rule("supplier upkeep", f"{YEARLY_COST} * count(used_suppliers)")
 
 if __name__ == "__main__":
-    plain = deap_supply.solve(problem, seed=1)
-    edited = deap_supply.solve(problem, toolbox=toolbox, seed=1)
+    plain = deap_supply.solve(problem, seed=1, bound=False)
+    edited = deap_supply.solve(ruled, seed=1, stall=15)
     print(edited)
     print(
         f"\nWithout the two rules the benefit is {plain.best.value:,.2f}, with {', '.join(plain.best.plan.suppliers)}."

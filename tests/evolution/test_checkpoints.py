@@ -110,7 +110,7 @@ def test_a_command_that_is_killed_again_and_again(cli):
         (lambda content: content[:-9], [], "run: the checkpoint is damaged"),
         (lambda content: content.replace(b'"generation": 1', b'"generation": 7'), [], "run: the checkpoint is damaged"),
         (lambda content: b"my notes", [], "run: this is not a checkpoint"),
-        (lambda content: content.replace(b'"format": 1', b'"format": 2'), [], "checkpoints of format 1, not 2"),
+        (lambda content: content.replace(b'"format": 1', b'"format": 3'), [], "checkpoints up to format 2, not 3"),
         (bytes, ["--set", "trip_cost=3"], "run: this checkpoint is of a run with other data"),
         (bytes, ["--seed", 2], "the seed 1, not 2"),
         (bytes, ["--method", "paper"], "the method 'tuned', not 'paper'"),

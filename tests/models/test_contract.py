@@ -23,7 +23,7 @@ METHODS = [pytest.param(model, method, id=f"{model.name}-{method}") for model in
 # For each model: a quick example, the excess of a rule that its best plan breaks, and quick sizes to generate.
 SMALL = {
     "lot-sizing": ("capacitated", lambda plan: plan.shipments - 12, {}),
-    "supplier-selection": ("generated-2x3", lambda plan: "S1" in plan.suppliers, {"items": 2, "suppliers": 4}),
+    "supplier-selection": ("generated-2x3", lambda plan: plan.suppliers.count("S1"), {"items": 2, "suppliers": 4}),
     "distribution": (
         "generated-2x5x10",
         lambda plan: plan.inbound.quantity.max() - 27,

@@ -1,0 +1,1 @@
+"""Learning rules that predict a user's Python functions, so that the compiled local search can price them."""

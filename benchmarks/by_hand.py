@@ -3,6 +3,10 @@
 from collections import defaultdict
 from itertools import product
 from math import ceil, hypot, inf
+from random import Random
+
+import numpy as np
+import pandas as pd
 
 
 def new_highs(seconds: float, seed: int):
@@ -46,8 +50,6 @@ def single_source(problem, seconds: float, seed: int) -> dict:
 
 def plant_hours(problem, seconds: float, seed: int) -> dict:
     """The data as arrays, and the goals' levels, are taken from the problem."""
-    import numpy as np
-
     highs, data, levels = new_highs(seconds, seed), problem.data, problem.levels
     axes = {
         "production": ("item", "plant", "period"),
@@ -73,13 +75,13 @@ def plant_hours(problem, seconds: float, seed: int) -> dict:
     ]
     for values, limit in limits:
         pairs = zip(np.ravel(values), np.broadcast_to(limit, values.shape).ravel(), strict=True)
-        highs.addConstrs(value <= most for value, most in pairs if most < inf)
+        highs.addConstrs(value <= float(most) for value, most in pairs if most < inf)
     price = data.transfer_price[:, None, None]
     goals = [(shipped * price).sum() - (made * data.production_cost[:, None, None]).sum()]
     goals[0] -= (stocks[0] * data.plant_holding).sum()
     earned = (sent * data.dc_price).sum(axis=2) - (shipped * (price + data.freight)).sum(axis=1)
     goals += [
-        *(earned - stocks[1] * data.dc_holding).sum(axis=(0, 2)),
+        *(earned - stocks[1] * data.dc_holding).sum(axis=0).sum(axis=1),
         *(backorders[:, own].sum() for own in retailers),
     ]
     met, least = highs.addVariables(len(goals), lb=-inf, ub=1), highs.addVariable(lb=-inf)
@@ -87,13 +89,14 @@ def plant_hours(problem, seconds: float, seed: int) -> dict:
         highs.addConstrs(each <= goal * slope + base, least <= each)
     highs.maximize(levels.compensation * least + (1 - levels.compensation) * (met * levels.weights).sum())
     found = dict(zip(axes, map(highs.vals, flows), strict=True))
-    return {name: data.keys(axes[name], np.nonzero(q > 1e-9)) | {"quantity": q[q > 1e-9]} for name, q in found.items()}
+    return {
+        name: pd.DataFrame(data.keys(axes[name], np.nonzero(amounts > 1e-9)) | {"quantity": amounts[amounts > 1e-9]})
+        for name, amounts in found.items()
+    }
 
 
 def promised_times(data: dict, seconds: float, seed: int) -> dict:
     """OR-Tools needs whole numbers, so all are in hundredths. It has no seed, so the stops are shuffled instead."""
-    from random import Random
-
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     depot, *stops = data["stops"]

@@ -5,6 +5,7 @@ python benchmarks/changed_models.py [MODEL ...]
 
 import inspect
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -137,8 +138,10 @@ def with_solver(case: Case, seconds: float, seed: int) -> list:
 
 def without_rule(case: Case):
     data = case.problem.to_dict()
-    data["parameters"] = {name: value for name, value in data["parameters"].items() if name != "hours"}
-    return deap_supply.load({name: part for name, part in data.items() if name != "rules"})
+    del data["rules"]
+    data.get("parameters", {}).pop("hours", None)
+    with warnings.catch_warnings(action="ignore"):  # of the columns that only the rule reads
+        return deap_supply.load(data)
 
 
 def is_constraint(case: Case) -> bool:

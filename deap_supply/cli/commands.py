@@ -180,6 +180,7 @@ def compare(
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds for each run.")] = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="Evaluations for each run.")] = None,
     generations: Annotated[int | None, Option(metavar="N", help="Generations for each run.")] = None,
+    bound_time: Annotated[float | None, Option(metavar="S", help="Seconds for each instance's bound.")] = None,
     sweep: Annotated[str | None, Option(metavar="PARAMETER=A,B", help="Make an instance for each value.")] = None,
     jobs: Annotated[int, Option(metavar="N", help="Processes on this machine; -1 is every core.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
@@ -201,7 +202,7 @@ def compare(
     contenders = [read_contender(word.strip()) for word in methods.split(",")]
     problems = [load_problem(source, overrides, model, names, strict) for source in sources]
     options = Options(time_limit=time_limit, evaluations=evaluations, generations=generations)
-    options.update(Options(jobs=jobs, scheduler=scheduler, out=out, retry=retry))
+    options.update(Options(bound_time=bound_time, jobs=jobs, scheduler=scheduler, out=out, retry=retry))
     if sweep is None:
         study = deap_supply.compare(problems, contenders, runs, **options)
     elif len(problems) > 1:

@@ -50,7 +50,8 @@ class Highs:
             self.solver.setOptionValue(name, value)
 
     def report_bounds(self, money: float) -> None:
-        """Report a MILP's bound as it rises. `money` is the unit of its costs."""
+        """Report a MILP's bound as it rises, and that an LP is at work. `money` is the unit of the costs."""
+        self.solver.cbIpmInterrupt.subscribe(lambda _: report_bound(-inf))
         self.solver.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound * money))
 
     def run(self, deadline: Deadline | None) -> str:

@@ -14,6 +14,10 @@ from deap_supply.exact.linear import Indices, Linear, Rows, stacked
 from deap_supply.exact.solver import solved
 from deap_supply.tables import Floats
 
+_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+
 
 class Programme:
     """Minimise a linear cost. Blocks that are given the same name count as one, end to end."""
@@ -85,6 +89,7 @@ class Programme:
         whole_as: Answer | None = None,
         interior: bool = False,
         reports: bool = False,
+        heuristics: bool = True,
     ) -> Answer:
         """Solve to a relative `gap`, or until the deadline. Without a deadline, Ctrl-C is raised as usual.
 
@@ -93,6 +98,7 @@ class Programme:
         whole_as: solve the LP in which the whole variables keep the values of that answer.
         interior: solve an LP by interior points, which on large flow problems is ten times as fast as simplex.
         reports: the MILP's bound holds for the whole problem, so report it as it rises.
+        heuristics: whether HiGHS looks for solutions of its own. After a good start, that only slows the bound.
         """
         arrays, values = self.arrays(), np.full(self.width, np.nan)
         for name, given in (start or {}).items():
@@ -104,6 +110,7 @@ class Programme:
         if relaxed or whole_as:
             arrays = arrays._replace(whole=np.zeros_like(arrays.whole))
         options: dict[str, object] = {"solver": "ipm"} if interior and not arrays.whole.any() else {"mip_rel_gap": gap}
+        options |= {} if heuristics else _NO_HEURISTICS
         return replace(solved(arrays, deadline, values, options, reports), rows=dict(self.rows))
 
 

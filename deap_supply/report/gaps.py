@@ -3,7 +3,7 @@
 from math import ceil, floor, log10
 
 from deap_supply.core.solution import FIXED
-from deap_supply.core.wording import headline, label, number
+from deap_supply.core.wording import headline, label
 from deap_supply.solving.result import Result
 
 _LEAST_PERCENT_SHOWN = 1e-3
@@ -41,16 +41,16 @@ def _distance(result: Result, gap: float) -> str:
     moving = best.value - best.cost_parts.get(FIXED, 0.0) if is_minimised else base if is_cost else -best.value
     if not base or (moving > 0 and gap >= 0.9):  # the best possible may be near 0, of which a share says nothing
         short = problem.worse_by(best.value, result.bound or 0.0)
-        return f"at most {number(_rounded_up(short), 2)} {'above' if is_minimised else 'below'} the best possible"
+        return f"at most {_rounded_up(short)} {'above' if is_minimised else 'below'} the best possible"
     percent = max(100 * (gap / (1 - gap) if moving > 0 else gap), _LEAST_PERCENT_SHOWN)
-    words = f"at most {number(_rounded_up(percent), 2)}% {side} the best possible"
+    words = f"at most {_rounded_up(percent)}% {side} the best possible"
     return words + f", in {problem.gap_base_name}" * is_of_a_part
 
 
-def _rounded_up(size: float) -> float:
+def _rounded_up(size: float) -> str:
     """To two digits, or to a whole number if that has more."""
-    step = 10.0 ** min(0, floor(log10(size)) - 1)
-    return ceil(size / step - 1e-9) * step
+    scale = 10 ** max(0, 1 - floor(log10(size)))
+    return f"{ceil(size * scale - 1e-6) / scale:,.12g}"
 
 
 def _clash_facts(result: Result) -> list[tuple[str, str]]:

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from html import escape
 from math import inf
 from time import perf_counter
@@ -14,6 +15,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from deap_supply.core.wording import number
 from deap_supply.evolution.settings import Settings
 from deap_supply.evolution.stopping import Status, share_done
+from deap_supply.exact.progress import watched_by
 
 Draw: TypeAlias = Callable[[float, str], object]
 
@@ -36,21 +38,32 @@ def progress_bar(settings: Settings, wanted: bool | None) -> Iterator[Callable[[
 
 
 @contextmanager
-def bound_bar(seconds: float, sign: float, wanted: bool | None) -> Iterator[Callable[[float], None] | None]:
-    """A function to call with each new bound. `sign` is -1 if those are negated, for an objective that is maximised."""
-    with bar(wanted) as draw:
-        started, last_drawn, highest = perf_counter(), -inf, -inf
+def exact_bar(wanted: bool | None, seconds: float = inf, sign: float = 1.0) -> Iterator[None]:
+    """Show the steps and the bounds that are reported in this block. `sign` is -1 if the objective is maximised."""
+    with (
+        ExitStack() as stack,
+        watched_by(_ExactWatcher(cache(lambda: stack.enter_context(bar(wanted))), seconds, sign)),
+    ):
+        yield
 
-        def watch(least_cost: float) -> None:
-            nonlocal last_drawn, highest
-            highest = max(highest, least_cost) if least_cost < inf else highest
-            if draw and perf_counter() - last_drawn >= _SECONDS_BETWEEN_UPDATES:
-                last_drawn = perf_counter()
-                caption = f"bound {number(sign * highest)}" if highest > -inf else "working on a bound"
-                draw((last_drawn - started) / seconds, caption)
 
-        watch(-inf)
-        yield watch if draw else None
+class _ExactWatcher:
+    """The bar appears only once the work has taken a moment, and most of it does not."""
+
+    def __init__(self, opened: Callable[[], Draw | None], seconds: float, sign: float) -> None:
+        self._opened, self._seconds, self._sign = opened, seconds, sign
+        self._started = self._last_drawn = perf_counter()
+        self._highest = -inf
+
+    def bound(self, least_cost: float) -> None:
+        self._highest = max(self._highest, least_cost) if least_cost < inf else self._highest
+        caption = f"bound {number(self._sign * self._highest)}" if self._highest > -inf else "working on a bound"
+        self.step((perf_counter() - self._started) / self._seconds, caption)
+
+    def step(self, share: float, caption: str) -> None:
+        if perf_counter() - self._last_drawn >= _SECONDS_BETWEEN_UPDATES and (draw := self._opened()):
+            self._last_drawn = perf_counter()
+            draw(share, caption)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from deap_supply.core import Solution
 from deap_supply.core.stored import Stored
 from deap_supply.errors import InputError, unknown
 from deap_supply.report.html import summary_html, tables_html
-from deap_supply.report.progress import bound_bar, progress_bar
+from deap_supply.report.progress import exact_bar, progress_bar
 from deap_supply.report.summary import Summary, summarise_result, summarise_solution
 from deap_supply.report.terminal import summary_text
 from deap_supply.solving.result import PAGE, Result
@@ -18,7 +18,7 @@ from deap_supply.tables.formats.files import format_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["bound_bar", "html", "plot", "progress_bar", "save", "text"]
+__all__ = ["exact_bar", "html", "plot", "progress_bar", "save", "text"]
 
 
 def text(shown: Solution | Result) -> str:

@@ -1,7 +1,7 @@
 """Mathematical programming: as a bound on a result, or as a method of its own."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from deap_supply.core import Model, Plan, Problem, Solution
@@ -10,8 +10,8 @@ from deap_supply.core.model import MILP, Proof
 from deap_supply.errors import InputError
 from deap_supply.evolution import Individual
 from deap_supply.evolution.kernels import search_clock
-from deap_supply.exact import INFEASIBLE, Deadline
-from deap_supply.exact.progress import watching_bounds
+from deap_supply.evolution.stopping import INTERRUPTED
+from deap_supply.exact import FAILED, INFEASIBLE, Deadline
 from deap_supply.exact.soundness import checked
 from deap_supply.rules.linear import NotLinearError
 from deap_supply.solving.relaxing import Prover, clash, holds_without, keeping, prove, rule_names
@@ -35,20 +35,10 @@ def bounded(model: Model, result: Result, seconds: float = BOUND_SECONDS, progre
     prover = model.bound or model.milp
     if prover is None or not seconds:
         return result
-    problem, best, notes = result.problem, result.best_in_first, list[str]()
-    names, proof = rule_names(problem), None
+    problem, best = result.problem, result.best_in_first
+    proof, names = Proof(None, None, INTERRUPTED), list[str]()
     with Deadline(seconds) as deadline, _shown(problem, seconds, progress):
-        while proof is None:
-            try:
-                proof = prove(prover, keeping(problem, names), deadline, best.plan if best.feasible else None)
-            except NotLinearError as refusal:
-                why = f"the rule {refusal.rule!r}, since {refusal.reason}"
-                if not holds_without(prover, problem, refusal.rule):
-                    return replace(result, bound_notes=(f"there is no bound for {why}, and its cost may be negative",))
-                names.remove(refusal.rule)
-                notes.append(f"the bound leaves out {why}; it still holds")
-    if proof is None:
-        return result
+        proof, names = _with_linear_rules(prover, problem, deadline, best.plan if best.feasible else None)
     rival = best if proof.plan is None else problem.check(proof.plan)
     is_better = rival.feasible and (not best.feasible or problem.gap(best, rival.value) > 0)
     bound, stopped_by = _checked(problem, proof, best, rival)
@@ -57,7 +47,35 @@ def bounded(model: Model, result: Result, seconds: float = BOUND_SECONDS, progre
     )
     if result.proved_infeasible:
         return _with_clash(prover, result, names, seconds)
-    return replace(result, bound_notes=(*(notes if bound is not None else ()), *proof.notes))
+    return replace(result, bound_notes=proof.notes)
+
+
+def bound_on(model: Model, problem: Problem, seconds: float) -> float | None:
+    """A bound on the first objective, without a search. Ctrl-C is raised."""
+    if (prover := model.bound or model.milp) is None:
+        return None
+    proof, _ = _with_linear_rules(prover, problem, Deadline(seconds), None)
+    if proof.stopped_by.startswith(INTERRUPTED):
+        raise KeyboardInterrupt
+    return _checked(problem, proof, *([] if proof.plan is None else [problem.check(proof.plan)]))[0]
+
+
+def _with_linear_rules(
+    prover: Prover, problem: Problem, deadline: Deadline, known: Plan | None
+) -> tuple[Proof, list[str]]:
+    """The proof, and the rules that it took."""
+    names, notes = rule_names(problem), list[str]()
+    while True:
+        try:
+            proof = prove(prover, keeping(problem, names), deadline, known)
+        except NotLinearError as refusal:
+            why = f"the rule {refusal.rule!r}, since {refusal.reason}"
+            if not holds_without(prover, problem, refusal.rule):
+                return Proof(None, None, FAILED, (f"there is no bound with {why}, and its cost may be negative",)), []
+            names.remove(refusal.rule)
+            notes.append(f"the bound leaves out {why}; it still holds")
+        else:
+            return proof._replace(notes=(*(() if proof.bound is None else notes), *proof.notes)), names
 
 
 def programmed(
@@ -86,10 +104,8 @@ def programmed(
     return replace(result, seconds=search_clock() - started)
 
 
-@contextmanager
-def _shown(problem: Problem, seconds: float, progress: bool | None) -> Iterator[None]:
-    with views().bound_bar(seconds, problem.worse_by(1.0, 0.0), progress) as watch, watching_bounds(watch):
-        yield
+def _shown(problem: Problem, seconds: float, progress: bool | None) -> AbstractContextManager[None]:
+    return views().exact_bar(progress, seconds, problem.worse_by(1.0, 0.0))
 
 
 def _checked(problem: Problem, proof: Proof, *audited: Solution) -> tuple[float | None, str]:

@@ -101,7 +101,8 @@ def solve(
     options |= {"jobs": jobs} if jobs > 1 else {}
     options |= {} if bound_time is None else {"bound_time": bound_time}
     for_the_bound = bound_seconds(bound_time)
-    problem.prepare()
+    with views().exact_bar(progress):
+        problem.prepare()
     if method == MILP and model.milp and toolbox is None:
         others = choices | {"bound_time": bound_time, "jobs": options.get("jobs")}
         if unused := [name for name, value in others.items() if value is not None]:

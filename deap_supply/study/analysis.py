@@ -45,7 +45,10 @@ class Analysis:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each run. `value` is the objective, or a front's hypervolume; `gap` is to the instance's best."""
+        """A row for each run. `value` is the objective, or a front's hypervolume.
+
+        `gap` is to the instance's `bound`, and where it has none, to its best run.
+        """
         return runs_table(self.design, self.records)
 
     @property

@@ -14,9 +14,11 @@ from deap_supply.core.model import MILP
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Settings
 from deap_supply.report.progress import bar
+from deap_supply.solving.bounding import bound_seconds
 from deap_supply.solving.loading import EXAMPLE, load
 from deap_supply.solving.parallel.workers import LOST, extra, process_count
 from deap_supply.study import workers
+from deap_supply.study.bounds import add_bounds
 from deap_supply.study.contenders import Entries, contenders_of, identities
 from deap_supply.study.exports import save_all
 from deap_supply.study.identity import identity
@@ -37,6 +39,7 @@ class Options(TypedDict, total=False):
     """What `compare`, `sweep` and `tune` all take.
 
     time_limit, evaluations, generations: the budget of each run. With none, each method runs to its own limit.
+    bound_time: the seconds for each instance's bound, to which gaps are measured; 5 by default, and 0 for none.
     jobs: how many processes work on this machine; -1 is one for each core.
     scheduler: a Dask scheduler's address, or a `Client`, to work there.
     out: a folder in which each run is saved as it ends. Called again, the study does only what is missing there.
@@ -49,6 +52,7 @@ class Options(TypedDict, total=False):
     time_limit: float | None
     evaluations: int | None
     generations: int | None
+    bound_time: float | None
     jobs: int
     scheduler: Any
     out: PathLike | None
@@ -125,7 +129,7 @@ def run_study(
     if strangers := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(strangers)!r}")
     design, trials, records = _designed(instances, entries, _seeds(runs), options)
-    design["swept"] = swept
+    design["swept"], for_a_bound = swept, bound_seconds(options.get("bound_time"))
     store = Store(Path(out)) if (out := options.get("out")) else None
     if options.get("scheduler") is not None:
         extra("distributed", "cluster")
@@ -134,9 +138,13 @@ def run_study(
         stored = {key: record for key in trials if (record := store.record(key)) is not None}
         records |= {key: record for key, record in stored.items() if not (options.get("retry") and "error" in record)}
     _work([trial for key, trial in trials.items() if key not in records], records, store, options)
+    with suppress(KeyboardInterrupt):
+        if records.keys() >= trials.keys():
+            add_bounds(design, {name: each.problem for name, each in instances.items()}, records, for_a_bound)
     study = Study(design, records)
     if store and len(study.runs):
         with store.going_on():
+            store.keep_design(design)
             save_all(study, store.folder)
     if len(errors := study.runs["error"].dropna()):
         warnings.warn(f"{len(errors):,} of {len(study.runs):,} runs failed, as with {errors.iloc[0]}", InputWarning, 3)

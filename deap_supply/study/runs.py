@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from deap_supply.core.problem import NO_GAP
 from deap_supply.errors import InputError, shown
 from deap_supply.evolution.measures import corner_of, dominated_volume
 from deap_supply.study import statistics
+from deap_supply.study.bounds import tightest_bound
 from deap_supply.study.trials import Record
 from deap_supply.tables.columns import plain
 from deap_supply.tables.sheet import Columns
@@ -67,7 +69,8 @@ def runs_table(design: Mapping[str, Any], records: Mapping[str, Record]) -> pd.D
             if names[0] == instance and key in records
         ]
         corner = common_corner(design, records, instance) if is_front(about) else None
-        rows += _judged(_with_hypervolumes(own, about, corner) if is_front(about) else own, sign_of(about))
+        bound = tightest_bound(about, own, sign_of(about))
+        rows += _judged(_with_hypervolumes(own, about, corner) if is_front(about) else own, sign_of(about), bound)
     measured = [{_own_name(name): value for name, value in row.get("measures", {}).items()} for row in rows]
     measures = dict.fromkeys(name for each in measured for name in each)
     cells = [{name: row.get(name) for name in COLUMNS} | each for row, each in zip(rows, measured, strict=True)]
@@ -103,8 +106,11 @@ def _with_hypervolumes(rows: list[Record], about: Mapping[str, Any], corner: lis
     ]
 
 
-def _judged(rows: list[Record], sign: float) -> list[Record]:
-    """Feasible runs rank by their value, then infeasible ones by their violation, and last those that failed."""
+def _judged(rows: list[Record], sign: float, bound: float | None) -> list[Record]:
+    """Feasible runs rank by their value, then infeasible ones by their violation, and last those that failed.
+
+    Gaps are to the bound, and without one to the best run. All are shares of one base, that of the best run.
+    """
 
     def standing(row: Record) -> tuple[int, float]:
         if "error" in row:
@@ -115,8 +121,14 @@ def _judged(rows: list[Record], sign: float) -> list[Record]:
     standings = [standing(row) for row in rows]
     best = min(zip(standings, range(len(rows)), strict=True), default=((2, 0.0), 0))
     base = rows[best[1]].get("gap_base") if rows else None
+    reference, noise = (best[0][1], 0.0) if bound is None else (sign * bound, NO_GAP)
+
+    def gap(value: float) -> float:
+        share = (value - reference) / (base or 1.0)
+        return share if share > noise else 0.0
+
     return [
-        {"feasible": False} | row | {"rank": rank, "gap": None if group else (value - best[0][1]) / (base or 1.0)}
+        {"feasible": False} | row | {"rank": rank, "gap": None if group else gap(value), "bound": bound}
         for row, (group, value), rank in zip(rows, standings, statistics.ranks(standings), strict=True)
     ]
 

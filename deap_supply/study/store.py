@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from deap_supply.errors import InputError, InputWarning, listed, shown
+from deap_supply.study.bounds import keep_bounds
 from deap_supply.study.trials import Record
 from deap_supply.tables.formats.csv_folder import csv_files
 from deap_supply.tables.formats.files import check_writable, staged
@@ -31,10 +32,14 @@ class Store:
         if self.folder.is_file():
             raise InputError(f"{self.folder}: a study is saved in a folder, but this is a file")
         if (self.folder / DESIGN).exists():
-            self._tell_changes(self.design(), design)
+            self._tell_changes(old := self.design(), design)
+            keep_bounds(design, old)
         elif self.folder.exists() and (others := csv_files(self.folder, (".csv", ".xlsx", ".html", ".tex"))):
             raise InputError(f"{self.folder}: the folder holds {others[0].name}, and no study; choose a new one")
         self.runs.mkdir(parents=True, exist_ok=True)
+        self.keep_design(design)
+
+    def keep_design(self, design: Mapping[str, Any]) -> None:
         _write(self.folder / DESIGN, {"format": FORMAT, **design})
 
     def design(self) -> dict[str, Any]:

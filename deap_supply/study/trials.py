@@ -48,7 +48,14 @@ def run_trial(trial: Trial) -> Record:
         noise = {"standard_error": errors[0]} if len(errors) == 1 else {}
         measured = _rule_figures(result) | noise | dict(trial.measure(result) if trial.measure else {})
         measures = {str(name): None if value is None else plain(float(value)) for name, value in measured.items()}
-        return _record(result) | {"measures": measures} | ({"result": result.to_dict()} if trial.keeps_result else {})
+        # The instance's bound says nothing of a run with another objective or other data.
+        changed = {"is_changed": True} if result.own_objective or result.problem != trial.problem else {}
+        return (
+            _record(result)
+            | changed
+            | {"measures": measures}
+            | ({"result": result.to_dict()} if trial.keeps_result else {})
+        )
     except (Exception, SystemExit) as error:
         return {"error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
 

@@ -78,7 +78,7 @@ def tune(
         if out:
             Path(out).mkdir(exist_ok=True)
         own: Options = {**options, "out": Path(out, folder) if out else None}
-        study = run_study(problems, contenders, seeds, own)
+        study = run_study(problems, contenders, seeds, own | {"bound_time": 0})
         if study.missing:
             raise KeyboardInterrupt
         return study

@@ -60,8 +60,12 @@ def summary_block(study: Analysis, most: int) -> Block:
     forms: dict[str, Callable[[float], str]] = {"best": headline, "mean": headline, "feasible": "{:.0%}".format}
     forms |= {"gap": "{:.3%}".format, "seconds": "{:,.2f}".format}
     forms |= dict.fromkeys(("deviation", "violation", *measures), lambda value: number(round(value, 9), 2))
+    has_bound = study.runs["bound"].notna()
+    reference = (
+        "the bound" if has_bound.all() else "the bound, or else the best run" if has_bound.any() else "the best run"
+    )
     return _formatted(
-        "summary; values are of the feasible runs, and gaps are to the best run", frame[names], forms, most
+        f"summary; values are of the feasible runs, and gaps are to {reference}", frame[names], forms, most
     )
 
 

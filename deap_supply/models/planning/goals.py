@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from deap_supply.errors import InputError
 from deap_supply.exact import UNBOUNDED
+from deap_supply.exact.progress import report_step
 from deap_supply.models.planning.data import Data
 from deap_supply.models.planning.lp import flow_programme
 from deap_supply.models.planning.network import Network
@@ -46,12 +47,16 @@ def levels_of(problem: Tables, data: Data, network: Network) -> Levels:
     best, worst = (np.append(table.crisp(name, data.degree), np.nan)[rows] for name in ("best", "worst"))
     can_pass = ~np.isnan(best)
     sense = np.array([-1.0 if goal.startswith("retailer:") else 1.0 for goal in data.goals])
-    for levels, toward in ((best, sense), (worst, -sense)):
-        for goal in np.flatnonzero(np.isnan(levels)):
-            levels[goal] = _extreme(data, network, int(goal), toward[goal])
+    # A cost counts in a goal's scale only on an arc that is used, so a prohibitive one on a closed arc does no harm.
+    per_unit = np.where(can_pass & ~np.isnan(worst), _largest_terms(network, network.capacity > 0), 0.0)
+    wanted = [(best, goal, sense[goal]) for goal in np.flatnonzero(np.isnan(best))]
+    wanted += [(worst, goal, -sense[goal]) for goal in np.flatnonzero(np.isnan(worst))]
+    for done, (levels, goal, toward) in enumerate(wanted):
+        report_step(done / len(wanted), f"finding the goals' levels: {done} of {len(wanted)}")
+        levels[goal], flows = _extreme(data, network, int(goal), toward)
+        per_unit[goal] = max(per_unit[goal], _largest_terms(network, flows > _SAME * network.unit)[goal])
     if faults := [*_unbounded(problem, data, "best", best), *_unbounded(problem, data, "worst", worst)]:
         raise InputError(*faults)
-    per_unit = abs(network.goals).max(axis=1).toarray()
     noise = _SAME * np.maximum(abs(best), network.unit * per_unit)
     if reversed_ := np.flatnonzero(sense * (best - worst) < -noise).tolist():
         raise InputError(*(_reversed(problem, rows[goal], best[goal], worst[goal]) for goal in reversed_))
@@ -76,14 +81,19 @@ def levels_of(problem: Tables, data: Data, network: Network) -> Levels:
     )
 
 
-def _extreme(data: Data, network: Network, goal: int, toward: float) -> float:
+def _extreme(data: Data, network: Network, goal: int, toward: float) -> tuple[float, Floats]:
     programme, flow = flow_programme(network)
     value = network.goals[[goal]] @ flow
     programme.minimise(-toward * value)
     answer = programme.solve(interior=True)
     if not (answer.is_optimal or answer.stopped_by == UNBOUNDED):
         raise InputError(f"no level was found for the goal {data.goals[goal]!r}; give it in the table goals")
-    return float(answer[value][0]) if answer.is_optimal else toward * np.inf
+    return (float(answer[value][0]), answer[flow]) if answer.is_optimal else (toward * np.inf, np.zeros(flow.size))
+
+
+def _largest_terms(network: Network, counts: NDArray[np.bool_]) -> Floats:
+    """For each goal, the most that a unit on one of these arcs changes it."""
+    return np.asarray(abs(network.goals).multiply(counts).max(axis=1).toarray()).ravel()
 
 
 def _unbounded(problem: Tables, data: Data, level: str, values: Floats) -> list[str]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.exact import Answer, Programme
+from deap_supply.exact import Answer, Linear, Programme
 from deap_supply.models.distribution.network import Network, balance_matrix
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.rules.linear import Candidates, Gates, Translation
@@ -25,7 +25,7 @@ class Formulation:
         programme.minimise(network.arcs["fixed"][charged] * self.gates[charged])
         self.rules = Translation(programme, problem.rulebook, self._candidates() if problem.rulebook else {})
         programme.minimise(self.rules.cost_in("total_cost"))
-        self._tighten()
+        tighten(programme, network, self.flow, self.gates, self.most)
 
     def flows(self, answer: Answer) -> Floats:
         """Without the solver's noise."""
@@ -51,15 +51,29 @@ class Formulation:
             tables[f"open_{key}s"] = self.gates.candidates(sites, {key: np.arange(len(sites))})
         return tables
 
-    def _tighten(self) -> None:
-        """Rows that every plan keeps anyway, but that the LP would break."""
-        network, gates, most = self.network, self.gates, self.most
-        for lanes, sites in _sites_of_lanes(network):
-            lanes, sites = (each[gates.columns[sites] >= 0] for each in (lanes, sites))
-            has_gate = gates.columns[lanes] >= 0
-            self.programme.require("only if its site is open", gates[lanes[has_gate]] <= gates[sites[has_gate]])
-            lanes, sites = lanes[~has_gate], sites[~has_gate]
-            self.programme.require("only if its site is open", self.flow[lanes] <= most[lanes] * gates[sites])
+
+def tighten(programme: Programme, network: Network, flow: Linear, gates: Gates, most: Floats) -> None:
+    """Add rows that every plan keeps anyway, but that the LP would break."""
+    leaving, entering = _sites_of_lanes(network)
+    for pair in (leaving, entering):
+        lanes, sites = (each[(gates.columns[pair[1]] >= 0) & (most[pair[0]] > 0)] for each in pair)
+        has_gate = gates.columns[lanes] >= 0
+        programme.require("only if its site is open", gates[lanes[has_gate]] <= gates[sites[has_gate]])
+        lanes, sites = lanes[~has_gate], sites[~has_gate]
+        programme.require("only if its site is open", flow[lanes] <= most[lanes] * gates[sites])
+    lanes, sites = (each[most[entering[0]] > 0] for each in entering)
+    is_gated = (gates.columns[sites] >= 0) & ~np.isin(sites, sites[gates.columns[lanes] < 0])
+    fed, site = np.unique(sites[is_gated], return_inverse=True)
+    programme.require("an open site has a lane in", gates[lanes[is_gated]].sum_by(site, len(fed)) >= gates[fed])
+    # HiGHS derives cover cuts from these knapsacks, but does not find the knapsacks by itself.
+    tail, head = network.arcs["tail"], network.arcs["head"]
+    has_direct_lanes = ((tail < network.first_in) & (head >= network.first_consumer)).any()
+    makers, depots = site_arcs(network)
+    for level in (makers, *(() if has_direct_lanes else (entering[0], depots))):
+        gated = level[gates.columns[level] >= 0]
+        if len(gated):
+            needed = network.demand.sum() * (1 - 1e-9) - most[np.setdiff1d(level, gated)].sum()
+            programme.require("enough is open", most[gated] @ gates[gated] >= needed)
 
 
 def site_arcs(network: Network) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

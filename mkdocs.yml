@@ -43,6 +43,7 @@ nav:
       - Add a rule: rules.md
       - Edit a toolbox: toolboxes.md
       - Compare methods: studies.md
+      - Bound the optimum: bounds.md
       - Add a model: own-model.md
       - Notebooks: notebooks/index.md
   - Models:

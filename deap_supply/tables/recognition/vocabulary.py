@@ -16,7 +16,7 @@ _PERIODS = "period, month, week, quarter, date, day, year, time period, week num
 class Vocabulary:
     @classmethod
     def of(cls, kinds: Mapping[str, type[Table]], record: type[Record]) -> "Vocabulary":
-        return _vocabulary(tuple(kinds.items()), record)
+        return _vocabulary(tuple(kinds.items()), record)  # type: ignore[arg-type]
 
     def __init__(self, kinds: Mapping[str, type[Table]], record: type[Record]) -> None:
         self.record, self.all_kinds = record, kinds

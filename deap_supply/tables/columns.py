@@ -171,8 +171,14 @@ class Name(Text):
         return f"a name from `{self.of}`" if self.of else "a name"
 
 
+@dataclass(eq=False)
 class Key(Name):
-    """A name that identifies the row. A table that leaves the column out means every name but the one `besides`."""
+    """A name that identifies the row. A table that leaves the column out means every name but the one `besides`.
+
+    Where the names are new, `if_absent` is the one name that all rows then have.
+    """
+
+    if_absent: str = field(default="", kw_only=True)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -16,7 +16,7 @@ from deap_supply.tables.formats.book import NAMES, PARAMETERS, Book
 from deap_supply.tables.formats.memory import name_value_columns, read_mapping, to_frames
 from deap_supply.tables.own import names_in
 from deap_supply.tables.periods import PERIOD_NAMES
-from deap_supply.tables.reading import NOT_USED, Note, Reading, ReadingError, within
+from deap_supply.tables.reading import NOT_USED, Note, Reading, ReadingError, unused_hint, within
 from deap_supply.tables.recognition.steps import recognise
 from deap_supply.tables.recognition.vocabulary import Vocabulary
 from deap_supply.tables.sheet import Columns, to_rows
@@ -195,7 +195,7 @@ class Dataset(Frozen):
         remarks = map(Note.remark, findings.notes + findings.doubts)
         reading = within(book.source, [*book.reading, *findings.reading, *remarks])
         if faults := findings.faults or list(self.faults()):
-            raise ReadingError.of(faults, reading)
+            raise ReadingError.of([*faults, *unused_hint(book.source, faults, reading)], reading)
         idle = list(self.unused()) if warn else []
         unused = [*(str(note) for note in book.reading if note.read_as == NOT_USED and not note.why), *findings.unused]
         if book.is_strict and (unused or idle):

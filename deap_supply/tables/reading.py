@@ -1,10 +1,10 @@
 """The account of how a source was read: what was taken for what, and what was not used."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from deap_supply.errors import InputError
+from deap_supply.errors import InputError, listed
 from deap_supply.tables.sheet import Columns
 
 NOT_USED = "not used"
@@ -68,6 +68,15 @@ def within(source: str, notes: Iterable[Note]) -> Reading:
 def as_columns(notes: Iterable[Note]) -> Columns:
     rows = list(notes)
     return {name: [getattr(note, name) for note in rows] for name in ("where", "found", "read_as", "why")}
+
+
+def unused_hint(source: str, faults: Sequence[str], notes: Iterable[Note]) -> list[str]:
+    """What is missing may be among what was not used."""
+    unused = [note.found for note in notes if note.read_as == NOT_USED and note.why != "you said so"]
+    if not unused or any("--map" in fault for fault in faults) or not any("missing" in fault for fault in faults):
+        return []
+    advice = 'to have one read as what is missing, say --map "Its name=our name"'
+    return [f"{source}: not used so far: {listed(unused)}; {advice}"]
 
 
 def map_hint(theirs: object, ours: str) -> str:

@@ -157,6 +157,7 @@ ROUNDS = {
     "a code beside the name": VANS
     | {"Sheet1": "Customer name,No.,XCOORD.,YCOORD.,Order size | Yard,1,0,0,0 | Ash,2,30,0,400 | Bay,3,30,40,350"},
     "tonnes": VANS | {"Stops": f"Name,x,y,weight_kg | {STOPS}", "Fleet": "Vehicle type,Qty,Max load t | van,3,0.8"},
+    "a load that its unit tells": {"Vans": "Number,Capacity (kegs) | 3,800", "Pubs": f"Name,X,Y,Kegs | {STOPS}"},
     "a table of depots": VANS
     | {"Depot": "Name,X,Y | Yard,0,0", "Customers": "Name,X,Y,Demand | Ash,30,0,400 | Bay,30,40,350"},
     "vehicles among the settings": {
@@ -210,6 +211,7 @@ DOUBTS = {
     "a name": (TRANSPORT | {"Sheet3": MATRIX.replace("Fen", "Fenn")}, "unknown consumer 'Fenn'; did you mean 'Fen'"),
     "a name's case": (TRANSPORT | {"Sheet3": MATRIX.replace("Ash", "ASH")}, "'ASH'; did you mean 'Ash'"),
     "a name in a second list": (TRANSPORT | {"Rents": "Plant,Rent | Bay,4 | Ashe,9"}, "'Ashe' is not in"),
+    "a load in other words": (VANS | {"Orders": f"Customer,X,Y,Kegs | {STOPS}"}, "no column here is the demand"),
     "tons": (VANS | {"Orders": f"Customer,X,Y,Weight (tons) | {STOPS.replace('00', '').replace('350', '1')}"}, "sure"),
 }
 

@@ -142,6 +142,12 @@ def test_results_show_periods_by_their_names(tmp_path):
     assert deap_supply.load(tmp_path / "p.xlsx") == problem
 
 
+def test_a_forecast_needs_no_customers(tmp_path):
+    forecast = "SKU,Store,Nov,Dec,Jan,Total | Stool,Shop,100,120,140,360"
+    demand = quietly(as_csv(tmp_path, PLANNING | {"Forecast": forecast})).demand
+    assert (demand.customer, demand.quantity.tolist()) == (("all",) * 3, [100, 120, 140])
+
+
 def test_headers_that_are_no_periods_do_not_give_a_demand_of_nothing(tmp_path):
     seasons = {
         "demand": "SKU,Store,Channel,Wet,Dry | Stool,Shop,Walk-in,5,6",

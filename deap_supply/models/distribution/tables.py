@@ -15,6 +15,12 @@ from deap_supply.tables.columns import LARGEST
 from deap_supply.tables.formats.limits import check_cells
 
 _ANY_SIZE = sys.float_info.max
+_OPEN_COSTS = (
+    "fixed cost, fixed, setup, setup cost, rent, rental, overhead, overhead cost, fixed charge, standing charge, "
+    "lease, lease cost, running cost, operating cost, fixed operating cost, cost to open, open fee, facility cost, "
+    "investment, build cost, construction cost, annual cost, yearly cost, monthly cost, weekly cost, cost per year, "
+    "cost per month, cost per week, site cost"
+)
 
 ENDS = {
     "inbound": ("manufacturers", "distributors"),
@@ -76,7 +82,8 @@ class _Manufacturer(Table):
         "units",
         default=inf,
         at_most=_ANY_SIZE,
-        words="supply, max capacity, max supply, output, max output, production, max production, available, "
+        words="max unit, max volume, can supply, can ship, "
+        "supply, max capacity, max supply, output, max output, production, max production, available, "
         "availability, stock, inventory, on hand, limit, throughput, max throughput",
     )
     open_cost = Number(
@@ -84,8 +91,7 @@ class _Manufacturer(Table):
         "money",
         default=0.0,
         since=2,
-        words="fixed cost, setup cost, rent, overhead, fixed charge, running cost, operating cost, "
-        "fixed operating cost, lease, cost to open, facility cost",
+        words=_OPEN_COSTS,
     )
     unit_cost = Number(
         "the cost of making a unit",
@@ -112,15 +118,15 @@ class _Distributor(Table):
         "units",
         default=inf,
         at_most=_ANY_SIZE,
-        words="throughput, max throughput, max capacity, supply, max volume, max flow, limit, throughput limit, "
+        words="size, max unit, max pallet, handling limit, "
+        "throughput, max throughput, max capacity, supply, max volume, max flow, limit, throughput limit, "
         "available, availability, stock, inventory",
     )
     open_cost = Number(
         "the cost if anything passes through",
         "money",
         default=0.0,
-        words="fixed cost, setup cost, rent, overhead, fixed charge, running cost, operating cost, "
-        "fixed operating cost, lease, cost to open, facility cost",
+        words=_OPEN_COSTS,
     )
     unit_cost = Number(
         "the cost of handling a unit",

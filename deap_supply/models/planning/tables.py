@@ -58,7 +58,9 @@ class PlantLanes(Table):
 class Demand(OfItem):
     called = "order, forecast, sales, requirement"
     retailer = Key("the retailer's name", words="store, shop, outlet, dealer")
-    customer = Key("the customer's name", words="client, consumer, segment, channel, account, customer group")
+    customer = Key(
+        "the customer's name", if_absent="all", words="client, consumer, segment, channel, account, customer group"
+    )
     period = Period("the period")
     quantity = Fuzzy(
         "what the customer orders",

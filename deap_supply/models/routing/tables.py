@@ -24,7 +24,8 @@ class Stops(_Stop, Places):
         "what it receives",
         "load",
         default=0.0,
-        words="weight, load, quantity, order quantity, order size, ordered, amount, requirement, pallet, case, "
+        words="mass, payload, piece, package, "
+        "weight, load, quantity, order quantity, order size, ordered, amount, requirement, pallet, case, "
         "crate, box, parcel, carton, cage, kg, tonne, unit",
     )
     volume = Number(

@@ -40,10 +40,10 @@ def as_matrix(grid: Grid, kind: type[Table], value: str, known: Known) -> Sheet 
     rows, notes = without_margins(grid, range(frame.top + 1, len(grid.rows)), sides, sides)
     while rows[1:] and is_summary(label := cell_at(grid.rows[rows[-1]], sides[0])) and not _is_any(known, label):
         notes.append(f"{grid.place}, row {grid.numbers[rows.pop()]}: a row of totals is not used")
-    for index in frame.columns[:0:-1]:
+    for index in frame.columns[::-1]:
         texts = [cell for row in rows[:_SAMPLE] if not _is_no_row(cell := cell_at(grid.rows[row], index))]
         is_remarks = texts and not any(map(_is_value, texts))
-        if (is_summary(header[index]) or is_remarks) and not _is_any(known, header[index]):
+        if frame.columns[1:] and (is_summary(header[index]) or is_remarks) and not _is_any(known, header[index]):
             notes.append(f"{grid.place}, row {grid.numbers[frame.top]}: the column {shown(header[index])} is not used")
             frame.columns.remove(index)
     ways = _ways_round(grid, frame, rows, kind, known)

@@ -60,19 +60,22 @@ def _texts(found: Found, indices: list[int]) -> set[str]:
 def _candidates(stops: Match, index: int, parameter: str, scene: Scene) -> list[tuple[list[object], str]]:
     found, words = stops.found, scene.vocabulary.of_parameter(parameter)
     names = found.cells(index)
-    marked = [
-        name
-        for at in spare(stops)
-        if (at in found.texts and not found.is_unique(at)) or (len(names) < 5 and at in found.texts)
-        for name, cell in zip(names, found.cells(at), strict=True)
-        if fit(cell, words) >= Fit.BARE
-    ]
+    marked = []
+    for at in (at for at in spare(stops) if at in found.texts and (len(names) < 5 or not found.is_unique(at))):
+        if some := [name for name, cell in zip(names, found.cells(at), strict=True) if fit(cell, words) >= Fit.BARE]:
+            marked += some
+            if len(some) == 1:
+                stops.take(at, "", f"the mark of the {parameter}", 0)
+    loads = [found.cells(at) for at, name in stops.columns.items() if name == "demand"]
+    idle = [row for row, cell in enumerate(loads[0] if loads else ()) if not str(cell or "").strip("0.,- ")]
+    is_first_idle = idle == [0] and len(names) > 2
     others = [cell for other in scene.free for at in other.texts[:2] for cell in dict.fromkeys(other.cells(at))]
     everywhere = list(dict.fromkeys(cell for cell in [*names, *others] if isinstance(cell, str)))
     return [
         (marked, "its row says so"),
         ([name for name in everywhere if fit(name, words) >= Fit.BARE], "a word for it"),
         ([name for name in everywhere if longest_within(name, [frozenset([parameter])])], "its name says so"),
+        (names[:1] if is_first_idle else [], "it comes first, and alone has no demand"),
     ]
 
 

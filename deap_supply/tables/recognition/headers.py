@@ -201,7 +201,9 @@ def _own_key_offer(match: Match, scene: Scene, index: int, is_called: bool) -> t
     is_side = (is_blank(label) and index == found.side and not counts_rows(found.sample(index))) or (
         found.grid.is_turned and index == 0
     )
-    if not (is_likely or is_side or (index == found.side and not found.texts)) or not found.is_unique(index):
+    if not (
+        is_likely or is_side or (index == found.side and not found.texts and found.body[1:])
+    ) or not found.is_unique(index):
         return None
     is_used = is_used_elsewhere(found, index, scene) and (index in found.texts or is_likely)
     weight = 2 * is_called + 0.01 * (index in found.texts) + 2.04 * is_used

@@ -49,8 +49,9 @@ def _offers(free: list[Found], table: str, links: list[Link], scene: Scene) -> I
         match.why = "by its title" if has_title else "by its columns"
         match.score += 3 * has_title
         is_linked = any(link.touches(match.names_of(key)) for link in links)
-        if not match.has(key) and not (len(found.body) == 1 and has_title and values):
+        if not match.has(key) and not (len(found.body) == 1 and values > 1 - has_title):
             continue
+        match.score += values > 1 and not kind.optional
         if (match.score >= _ENOUGH and (values or has_title or is_linked)) or (is_linked and scene.vocabulary.lanes):
             match.why = match.why if match.score >= _ENOUGH + 1 or has_title else BY_NAMES
             match.score -= 4 * (1 - sum(map(match.has, needed)) / len(needed)) if needed else 0

@@ -43,7 +43,7 @@ def _two_readings(one: Match, other: Match, scene: Scene) -> None:
 
 def _values(match: Match, scene: Scene) -> set[str]:
     values = scene.vocabulary.kinds[match.table].value_columns()
-    return {name for name in values if match.has(name)} or set(values[: bool(match.across)])
+    return {name for name in [*values, match.value] if name and match.has(name)} or set(values[: bool(match.across)])
 
 
 def _offer(found: Found, table: str, scene: Scene) -> Match | None:
@@ -63,7 +63,7 @@ def _offer(found: Found, table: str, scene: Scene) -> Match | None:
     if match.across and not _choose_value(match, bool(title), scene):
         return None
     keys, values = kind.key_columns(), _values(match, scene)
-    new = [key for key, column in keys.items() if isinstance(column, Key) and not column.of]
+    new = [key for key, column in keys.items() if isinstance(column, Key) and not (column.of or column.if_absent)]
     is_pair = table in vocabulary.lanes or kind.is_square()
     if not all(map(match.has, keys if is_pair else new)) or not (values or (title and not earlier)):
         return None
@@ -73,7 +73,7 @@ def _offer(found: Found, table: str, scene: Scene) -> Match | None:
         values & _values(m, scene) for m in earlier
     ):
         return None
-    if earlier and (not values or (any(m.why in (OUR_NAME, MAPPED) for m in earlier) and not is_pair)):
+    if earlier and (not values or (any(m.why in (OUR_NAME, MAPPED) and not m.value for m in earlier) and not is_pair)):
         return None
     match.score += (2.5 + 0.5 * title) * bool(title) + 0.2 * (not kind.optional) - 3 * sum(_foreign_keys(match, scene))
     match.score += 2 * sum(_is_cut_from(match, key, at, scene) for at, key in enumerate(_side_and_top(match, scene)))

@@ -19,9 +19,9 @@ def cut_margins(scene: Scene) -> None:
     for found in list(scene.free):
         side, rows = found.side, found.grid.rows
         edge = {*found.body[:20], *found.body[-10:]}
-        margin_rows = sorted(row for row in edge if _is_margin(cell_at(rows[row], side), scene))
+        margin_rows = sorted(row for row in edge if _is_margin(cell_at(rows[row], side), found, scene))
         tops = [at for at in found.indices if at > side and not is_blank(found.title_of(at))]
-        margins = [at for at in sorted({*tops[:10], *tops[-10:]}) if _is_margin(found.title_of(at), scene)]
+        margins = [at for at in sorted({*tops[:10], *tops[-10:]}) if _is_margin(found.title_of(at), found, scene)]
         inner = [
             at for at in tops if at not in margins and at not in found.texts and not is_summary(found.title_of(at))
         ]
@@ -31,15 +31,26 @@ def cut_margins(scene: Scene) -> None:
         if not margins and len(margin_rows) > 2 * len(inner_rows):
             turned = found.grid.part(range(found.top, len(rows))).turned()
             scene.cut(found, [Found(found.label, found.sheet, turned, 0, found.titles)])
-        elif (margin_rows and len(inner) >= len(margins)) or _are_names(found, inner, scene):
+        elif (margin_rows and len(inner) >= min(2, len(margins))) or _are_names(found, inner, scene):
             scene.cut(found, _pieces(found, margins, inner, margin_rows, inner_rows))
 
 
-def _is_margin(label: object, scene: Scene) -> bool:
+def _is_margin(label: object, found: Found, scene: Scene) -> bool:
     """X and Y are more often the names of sites."""
     if (wish := scene.wishes.of(label)) and wish.column:
         return True
-    return isinstance(label, str) and len(label.strip()) > 2 and any(scene.vocabulary.values_called(label))
+    if not (isinstance(label, str) and len(label.strip()) > 2 and any(scene.vocabulary.values_called(label))):
+        return False
+    if name_of(label) in found.names(found.side) and label in found.header:
+        return False
+    others = [other for other in _lists(scene) if other is not found]
+    return not any(name_of(label) in other.names(at) for other in others for at in other.texts[:2])
+
+
+def _lists(scene: Scene) -> list[Found]:
+    """Blocks that are plainly lists of names. A customer there may be called "Motorway Services"."""
+    free = [f for f in scene.free if 2 * sum(map(scene.vocabulary.is_header, f.header[:30])) > len(f.indices[:30])]
+    return [*free, *(match.found for match in scene.taken if not match.across)]
 
 
 def _are_names(found: Found, indices: list[int], scene: Scene) -> bool:

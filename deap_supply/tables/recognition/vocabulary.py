@@ -63,13 +63,15 @@ class Vocabulary:
         return phrases(f"{name}, {self.record.columns[name].words}")
 
     def _of_column(self, table: str, name: str) -> frozenset[Phrase]:
-        """A key has the words of the column that lists its names."""
+        """A key has the words of the column that lists its names, and a value without any those of its namesakes."""
         column = self.kinds[table].columns[name]
         words = phrases(f"{name}, {column.words}, {_PERIODS if isinstance(column, Period) else ''}")
         if isinstance(column, Name) and column.of in self.kinds and column.of != table:
             there = self.kinds[column.of].key_columns()
             return words | self.of_column(column.of, name if name in there else next(iter(there)))
-        return words
+        if column.words or isinstance(column, Name):
+            return words
+        return words.union(*(phrases(kind.columns[name].words) for kind in self.kinds.values() if name in kind.columns))
 
     def _owners(self, table: str) -> frozenset[str]:
         keys = [name for name, key in self.kinds[table].key_columns().items() if isinstance(key, Name)]

@@ -350,17 +350,12 @@ class Validator:
         absent = [name for name in kind.declared_columns() if name not in sheet.columns]
         named = {label for name, label in sheet.own.items() if name in self.named}
         unused = [] if table in self.book.kept else [label for label in sheet.strangers if label not in named]
-        own = {label: name for name, label in sheet.own.items()}
+        own, unused = {label: name for name, label in sheet.own.items()}, [u for u in unused if u not in sheet.left]
         for label in unused:
-            if label in sheet.left:
-                self.findings.reading.append(
-                    Note(sheet.origin.place, f"column {label!r}", NOT_USED, "you said so", table, own.get(label, ""))
-                )
-            else:
-                self.findings.not_used(
-                    sheet.origin.place, "column", label, absent, kind.columns, table=table, own=own.get(label, "")
-                )
-        if set(unused) - set(sheet.left) and (keys := [name for name in absent if name in kind.key_columns()]):
+            self.findings.not_used(
+                sheet.origin.place, "column", label, absent, kind.columns, table=table, own=own.get(label, "")
+            )
+        if unused and (keys := [name for name in absent if name in kind.key_columns()]):
             self.findings.unused[-1] += (
                 f". Without a column of that name, each row counts for every {' and '.join(keys)}"
             )

@@ -85,7 +85,7 @@ class Inspection(NamedTuple):
         absent = {
             title: [name for name in table.value_columns()[title in matrices :] if f"{title}.{name}" not in given]
             for title, table in self.problem.named_tables().items()
-            if len(table)
+            if any(note.table == title for note in self.reading)
         }
         return {title: names for title, names in absent.items() if names}
 

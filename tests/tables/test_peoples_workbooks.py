@@ -13,7 +13,10 @@ PROBLEMS = Path(__file__).parents[2] / "problems"
 
 def content(problem):
     """Whatever the order of the rows, and whatever the periods are called."""
-    tables = {name: sorted(map(str, table.to_rows())) for name, table in problem.named_tables().items()}
+    tables = {
+        name: sorted(str([row.get(column) for column in table.columns]) for row in table.to_rows())
+        for name, table in problem.named_tables().items()
+    }
     return tables | {name: value for name, value in problem.parameters.to_dict().items() if name != "period_names"}
 
 

@@ -19,6 +19,7 @@ class Findings:
     def __init__(self, problem: Problem, known: Plan | None) -> None:
         self.problem, self.bound, self.left_out = problem, -inf, tuple[Rule, ...]()
         self.best: Solution | None = problem.check(known) if known else None
+        self.searched: Plan | None = None
 
     @property
     def cost(self) -> float:
@@ -67,6 +68,8 @@ class Findings:
     def proof(self, otherwise: str) -> Proof:
         plan = self.best.plan if self.best else self.plan_of([])
         stopped_by = INFEASIBLE if self.bound == inf else COMPLETE if self.is_settled else otherwise
+        if plan == self.searched and not self.is_settled:
+            stopped_by += "; the routes are from a short local search"
         return Proof(plan, self.bound, stopped_by, () if self.is_settled else tuple(dict.fromkeys(self._notes())))
 
     def _notes(self) -> Iterator[str]:

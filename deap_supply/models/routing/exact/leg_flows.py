@@ -27,7 +27,7 @@ class LegFlows:
         names = limits.without_endless_paths([name for name in limits.resources if name != STOPS])
         arrays = limits.arrays([limits.resources[name] for name in names])
         between = np.indices((len(limits.counts), size, size)).reshape(3, -1)
-        legs = Legs(*map(np.concatenate, zip(between, limits.depot_legs(), strict=True)))
+        legs = Legs.joined([Legs(*between), limits.depot_legs()])
         self.legs = legs = legs.at(limits.can_drive(arrays, legs))
         self.gate = self.programme.variables("gate", len(legs.kind), high=1, whole=True)
         self._require_routes()

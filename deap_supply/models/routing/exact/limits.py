@@ -50,6 +50,13 @@ class Legs(NamedTuple):
     start: Numbers
     end: Numbers
 
+    @classmethod
+    def joined(cls, parts: Sequence["Legs"]) -> "Legs":
+        """Each leg once."""
+        columns = [np.concatenate(each) for each in zip(*parts, strict=True)]
+        shape = [column.max() + 1 for column in columns]
+        return cls(*np.unravel_index(np.unique(np.ravel_multi_index(columns, shape)), shape))
+
     def at(self, index: Numbers | NDArray[np.bool_]) -> "Legs":
         return Legs(self.kind[index], self.start[index], self.end[index])
 
@@ -131,9 +138,10 @@ class Limits:
         return float(self.size * (each + abs(visits).max()) + self.skip_cost[np.isfinite(self.skip_cost)].sum())
 
     def leg_costs(self, legs: Legs) -> Floats:
+        """A route's fixed cost is shared between its first leg and its last."""
         kinds = self.network.kinds
         driving = kinds["unit_cost"][legs.kind] * self.network.distance[legs.start, legs.end]
-        fixed = kinds["fixed_cost"][legs.kind] * (legs.start >= self.size)
+        fixed = kinds["fixed_cost"][legs.kind] * (np.maximum(legs.start, legs.end) >= self.size) / 2
         return np.asarray(driving + fixed + self.visit_cost[legs.kind, legs.end])
 
     def legs_of(self, route: Route) -> Legs:

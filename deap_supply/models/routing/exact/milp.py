@@ -45,7 +45,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
                 findings, limits, rules, deadline, is_small_enough(limits, seconds), was_listed
             )
     if findings.best is None and not deadline.is_interrupted:
-        findings.offer([findings.plan_of(_searched(problem))])
+        _search(findings)
     proof = findings.proof(stopped_by)
     return proof._replace(stopped_by=deadline.ending(proof.stopped_by))
 
@@ -93,7 +93,7 @@ def _by_column_generation(findings: Findings, limits: Limits, rules: Sequence[Ru
     """Its bound leaves out the rules that are not among the limits, and counts the least that they can cost."""
     problem, is_only_a_bound = findings.problem, findings.best is not None
     if findings.best is None:
-        findings.offer([findings.plan_of(_searched(problem))])
+        _search(findings)
     assert findings.best is not None
     known, can_recombine = routes_in(problem.roads, findings.best.plan.visits), limits.size <= _MOST_TO_RECOMBINE
     bound, floor = LowerBound(limits, known), least_cost(problem, rules)
@@ -118,7 +118,10 @@ def _keeps_its_shift(problem: Problem, route: Route) -> bool:
     return bool(shift <= longest)
 
 
-def _searched(problem: Problem) -> list[Route]:
-    """Routes from a short local search."""
+def _search(findings: Findings) -> None:
+    """Offer routes from a short local search, so that there is always a plan to show."""
+    network = findings.problem.network
     with seeded(0):
-        return reoptimise.annealed(problem.network, reoptimise.completed(problem.network, []), effort=0.2)
+        routes = reoptimise.annealed(network, reoptimise.completed(network, []), effort=0.2)
+    findings.searched = findings.plan_of(routes)
+    findings.offer([findings.searched])

@@ -45,7 +45,7 @@ class LowerBound:
 
     def _bounds(self, deadline: Deadline, tolerance: float) -> Iterator[float]:
         limits, step = self._limits, _typical_leg(self._limits)
-        legs = LegRelaxation(limits)
+        legs = LegRelaxation(limits, self._known)
         duals = legs.first_duals()
         if (first := legs.price(duals, legs.efforts - 1, deadline)) is None:
             return
@@ -55,7 +55,7 @@ class LowerBound:
         yield from by_legs.bounds(deadline.share(0.2 if limits.size <= _MODERATE else 1.0), _ROUGHLY)
         if not deadline.has_passed and legs.price(by_legs.best, legs.efforts - 1, deadline):
             self._routes.append(RouteRelaxation(limits, legs.candidates, self._known))
-            by_routes = Ascent(self._routes[0], legs.route_duals(by_legs.best), 0.2 * step)
+            by_routes = Ascent(self._routes[0], legs.route_duals(by_legs.best), 0.2 * step, to_beat=by_legs.bound)
             yield from by_routes.bounds(deadline, tolerance)
             if by_routes.bound < by_legs.bound:  # its labels did not fit into memory
                 yield from by_legs.bounds(deadline, 10 * tolerance)

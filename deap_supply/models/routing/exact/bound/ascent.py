@@ -23,11 +23,11 @@ _MASTER_WORK, _MASTER_SWEEPS = 1e6, 30
 class Ascent:
     """`bound` is the best that was proved, and `best` has its duals. `step` is in units of money."""
 
-    def __init__(self, relaxation: Relaxation, duals: Floats, step: float) -> None:
+    def __init__(self, relaxation: Relaxation, duals: Floats, step: float, to_beat: float = -inf) -> None:
         self.relaxation, self.bound, self.best = relaxation, -inf, duals
         self._centre, self._step, self._least_size = duals, step, 1e-3 * step
         self._gain, self._failures = step * relaxation.size, 0
-        self._seconds, self._last_exact = [0.0] * relaxation.efforts, -inf
+        self._seconds, self._last_exact, self._to_beat = [0.0] * relaxation.efforts, -inf, to_beat
 
     def bounds(self, deadline: Deadline, tolerance: float) -> Iterator[float]:
         """Ever higher bounds, until a step gains less than the share `tolerance`, or time or memory runs out."""
@@ -42,14 +42,14 @@ class Ascent:
                 if (priced := relaxation.price(duals, effort, deadline)) is None:
                     return
                 self._seconds[effort] = search_clock() - started
-                if effort == exact:
-                    self._last_exact = search_clock()
-                    if priced.value > self.bound:
-                        self.bound, self.best = priced.value, duals
-                        yield self.bound
+                self._last_exact = search_clock() if effort == exact else self._last_exact
+                is_higher = priced.value > max(self.bound, self._to_beat)
+                if effort == exact and priced.value > self.bound:
+                    self.bound, self.best = priced.value, duals
+                    yield self.bound
                 loss, is_news = promised - priced.value, relaxation.master.add(priced.columns) > 0
                 is_taken = loss <= _LOSS * gain or not is_news
-                if not (is_taken or (is_last and priced.value > self.bound)):
+                if not ((is_taken or is_last) if is_higher else is_taken and gain <= _SETTLED * size):
                     break
             if not is_taken:
                 self._stay()

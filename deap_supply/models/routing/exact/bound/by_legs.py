@@ -5,6 +5,8 @@ column is a leg with the levels at its start. It is the weaker relaxation, but p
 pairs of stops, so it suits problems of any size. Its duals are where the route relaxation starts.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,9 +15,10 @@ from deap_supply.exact import Deadline
 from deap_supply.models.routing.exact.bound.master import Columns
 from deap_supply.models.routing.exact.bound.relaxation import Priced, Relaxation
 from deap_supply.models.routing.exact.limits import LOAD, STOPS, Arrays, Legs, Limits, spans
+from deap_supply.models.routing.genome import Route
 from deap_supply.tables import Floats
 
-_CANDIDATES = 10  # legs out of each stop, which the quick pricing looks at
+_CANDIDATES, _NEAREST = 10, 5  # quick pricing looks at so many of the best legs out of a stop, and of the shortest
 _PAIRS_AT_ONCE = 10_000_000  # between two looks at the clock
 _FLOW, _BALANCE = 2.0, 1.0  # the scales of those rows
 
@@ -25,7 +28,7 @@ class LegRelaxation(Relaxation):
 
     efforts = 2
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, known: Sequence[Route] = ()) -> None:
         size, resources = limits.size, limits.resources
         self._names = [name for name in resources if name != STOPS] or [STOPS]
         self._types = len(limits.counts) if len(limits.counts) > 1 else 0  # a single one needs no rows
@@ -37,8 +40,11 @@ class LegRelaxation(Relaxation):
         width = np.maximum(high - low, 0.05 * (high.max(axis=1) - low.min(axis=1))[:, None])
         self._middle = (arrays.low + arrays.high) / 2
         self._scale = _FLOW * limits.is_stop / np.where(width > 0, width, 1.0)
-        legs = limits.depot_legs()
-        self._depot_legs = self.candidates = legs.at(limits.can_drive(arrays, legs))
+        # Without these, the best legs all lead to the few stops whose duals are too high, and no plan could be made.
+        nearest = limits.network.neighbours[:, 1 : 1 + min(_NEAREST, _NEAREST * 3 // len(limits.counts))]
+        kind, start, rank = np.indices((len(limits.counts), *nearest.shape)).reshape(3, -1)
+        legs = Legs.joined([limits.depot_legs(), Legs(kind, start, nearest[start, rank]), *map(limits.legs_of, known)])
+        self._standing = self.candidates = legs.at(limits.can_drive(arrays, legs))
 
     def first_duals(self) -> Floats:
         """Those of the radial bound: a unit of load pays its share of a full vehicle's trip there and back."""
@@ -56,9 +62,11 @@ class LegRelaxation(Relaxation):
             return None
         legs, (reduced, levels, arrivals) = self.candidates, self._reduced(duals)
         value = self.needs @ duals + self._corrections(duals, reduced).sum()
-        chosen = np.flatnonzero(reduced < 0)
-        if len(chosen) > 3 * self.size:
-            chosen = chosen[np.argpartition(reduced[chosen], 3 * self.size)[: 3 * self.size]]
+        # An empty master would let the duals run off, so at first it also gets legs that are not yet worth it.
+        is_first = len(self.master.costs) == self.master.lasting
+        chosen, most = np.flatnonzero(reduced < (np.inf if is_first else 0)), (12 if is_first else 3) * self.size
+        if len(chosen) > most:
+            chosen = chosen[np.argpartition(reduced[chosen], most)[:most]]
         return Priced(self._columns(legs.at(chosen), levels[chosen], arrivals[chosen]), float(value))
 
     def route_duals(self, duals: Floats) -> Floats:
@@ -110,7 +118,7 @@ class LegRelaxation(Relaxation):
             some = slice(first, first + at_once)
             _best_legs(arrays, reaching, leaving, prices, size, first, kinds[some], ends[some], scratch)
         found = Legs(kinds[ends >= 0], np.nonzero(ends >= 0)[0], ends[ends >= 0])
-        self.candidates = Legs(*map(np.concatenate, zip(found, self._depot_legs, strict=True)))
+        self.candidates = Legs.joined([found, self._standing])
         return True
 
     def _columns(self, legs: Legs, levels: Floats, arrivals: Floats) -> Columns:

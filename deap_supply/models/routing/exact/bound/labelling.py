@@ -126,11 +126,12 @@ def _memory_at(graph: Graph, here: int, memory: int, stop: int) -> int:
 @inner_kernel
 def _is_as_good(one: Floats, other: Floats, is_loose: bool) -> bool:
     """In all but cost."""
-    if one[LEVELS] > other[LEVELS]:
-        return False
     if is_loose:
-        return True
-    for column in range(LEVELS + 1, len(one)):
+        return bool(one[LEVELS] <= other[LEVELS])
+    last = len(one) - 1
+    if (one[LEVELS] > other[LEVELS]) | (one[last] > other[last]):  # one branch, since neither can be foreseen
+        return False
+    for column in range(LEVELS + 1, last):
         if one[column] > other[column]:
             return False
     return int(one[MEMORY]) & ~int(other[MEMORY]) == 0
@@ -140,8 +141,12 @@ def _is_as_good(one: Floats, other: Floats, is_loose: bool) -> bool:
 def _is_dominated(labels: Labels, stop: int, new: Floats, is_loose: bool) -> bool:
     """The dearer labels of a front have used less, so they are tried first."""
     index = labels.front_size[stop] - 1
-    while index >= 0 and labels.fronts[stop, index, COST] > new[COST]:
-        index -= 1
+    if index >= 0 and labels.fronts[stop, index, COST] > new[COST]:
+        cheaper = -1
+        while index - cheaper > 1:
+            middle = (index + cheaper) >> 1
+            cheaper, index = (cheaper, middle) if labels.fronts[stop, middle, COST] > new[COST] else (middle, index)
+        index = cheaper
     while index >= 0 and not _is_as_good(labels.fronts[stop, index], new, is_loose):
         index -= 1
     return bool(index >= 0)

@@ -11,7 +11,8 @@ from deap_supply.evolution import Individual, genes_of
 from deap_supply.models.distribution.genome import groups_of_genes, settled
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.models.distribution.search import flows, local_search
-from deap_supply.models.distribution.search.ruled.search import RuledSearch
+from deap_supply.models.distribution.search.ruled.pricing import Pricing
+from deap_supply.models.distribution.search.ruled.search import improve_under_rules
 from deap_supply.tables import Floats
 
 
@@ -65,11 +66,11 @@ def improver(problem: Problem) -> Callable[[Individual], tuple[Individual]]:
     """The local search that suits the problem: `improve`, or one that prices its rules too."""
     if not problem.rulebook:
         return partial(improve, problem)
-    return partial(_improve_by, RuledSearch(problem.network, problem.rulebook))
+    return partial(_improve_ruled, Pricing(problem.network, problem.rulebook))
 
 
-def _improve_by(search: RuledSearch, individual: Individual) -> tuple[Individual]:
-    search.improve(genes_of(individual))
+def _improve_ruled(pricing: Pricing, individual: Individual) -> tuple[Individual]:
+    improve_under_rules(pricing, genes_of(individual))
     return (individual,)
 
 

@@ -33,6 +33,15 @@ _PROBES = 300
 _COOLING, _STEEPENING = 0.75, 1.2  # in each round
 
 
+def move_sizes(ledger: Ledger, walk: Callable[[Records, Floats, int, int], float]) -> tuple[float, Floats]:
+    """By how much a typical move changes the cost, and each rule's value. No move is taken."""
+    state, sizes = np.zeros(1, WALK), np.zeros((len(ledger.rules) + 1, 2))
+    state["is_probing"] = True
+    walk(state, sizes, _PROBES, kernel_seed())
+    steps = sizes[:-1, 0] / sizes[:-1, 1].clip(1)
+    return float(np.exp(sizes[-1, 0] / max(sizes[-1, 1], 1))), np.where(steps == 0, 1.0, steps)
+
+
 def anneal(
     ledger: Ledger,
     walk: Callable[[Records, Floats, int, int], float],
@@ -45,12 +54,7 @@ def anneal(
     The ledger has its weights. Its groups' `shift` may hold first guesses of their Lagrange multipliers.
     """
     state, rules = np.zeros(1, WALK), ledger.rules
-    sizes = np.zeros((len(rules) + 1, 2))
-    state["is_probing"] = True
-    own = walk(state, sizes, _PROBES, kernel_seed())
-    state["is_probing"] = False
-    typical, steps = np.exp(sizes[-1, 0] / max(sizes[-1, 1], 1)), sizes[:-1, 0] / sizes[:-1, 1].clip(1)
-    steps[steps == 0] = 1.0
+    sizes, (typical, steps) = np.zeros((len(rules) + 1, 2)), move_sizes(ledger, walk)
     is_cost, curvatures = rules["sense"] == COST, 10 ** random.uniform(0, 2) * typical / steps**2
     rules["penalty"] = np.where(is_cost, 1e4 * typical, 0.0)  # a cost is violated only by having no value
     rules["curvature"] = np.where(is_cost, 0.0, curvatures)

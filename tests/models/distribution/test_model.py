@@ -13,7 +13,7 @@ from deap_supply import InputError
 from deap_supply.evolution import Individual
 from deap_supply.models import distribution
 from deap_supply.models.distribution import matrices
-from tests.models.distribution.networks import SMALL, brute_force, plan_of, tiny_networks
+from tests.models.distribution.networks import SMALL, brute_force, plan_of, tables_of, tiny_networks
 
 
 @given(tiny_networks())
@@ -164,3 +164,14 @@ def test_plots_have_a_line_for_each_lane_and_a_bar_for_each_site():
     quantities = np.concatenate([table.quantity for table in result.best.plan.named_tables().values()])
     assert network.collections[-1].get_linewidths() == pytest.approx(9 * quantities / quantities.max())
     assert [bar.get_width() for bar in sites.patches] == pytest.approx([100 * 25 / 30, 100])
+
+
+def test_tuned_finds_the_proved_optimum_of_a_fixed_charge_transportation_problem():
+    rng = np.random.default_rng(1)
+    supply, demand = [40, 25, 60, 35], [30, 10, 45, 20, 15, 40]
+    lanes = [(f"M{i}", f"C{j}", rng.integers(3, 9), rng.integers(200, 800)) for i, j in np.ndindex(4, 6)]
+    makers, consumers = (
+        {f"{kind}{at}": size for at, size in enumerate(each)} for kind, each in (("M", supply), ("C", demand))
+    )
+    problem = distribution.Problem(**tables_of(makers, {}, consumers, direct=lanes))
+    assert deap_supply.solve(problem, seed=1, generations=2, bound_time=300).gap < 1e-8

@@ -8,7 +8,7 @@ import pytest
 
 import deap_supply
 from deap_supply.models import distribution
-from deap_supply.models.distribution.search.ruled.search import RuledSearch
+from deap_supply.models.distribution.search.ruled.pricing import Pricing
 from deap_supply.rules.search.checking import checking
 from tests.models.distribution.networks import SMALL, tables_of
 from tests.rules.formulas import random_rule
@@ -42,7 +42,7 @@ def test_under_random_formulas_the_ledger_is_the_audit_and_improve_only_helps(se
             assert problem.audit(plan).feasible
             assert violation <= before[0] * (1 + 1e-6) + 1e-6
             assert before[0] > 0 or cost <= before[1] + 1e-6 * abs(before[1])
-    assert checks or not RuledSearch(problem.network, problem.rulebook).rules
+    assert checks or not Pricing(problem.network, problem.rulebook).rules
 
 
 def test_single_sourcing_meets_the_best_of_all_assignments():
@@ -96,6 +96,19 @@ def test_optima_that_can_be_worked_by_hand(formula, per, cost):
     assert standing(best) == (0, pytest.approx(cost, rel=1e-5))
 
 
+def test_sites_are_chosen_so_that_several_rules_can_hold():
+    rules = [
+        {"rule": "two feeds", "per": "distributor", "formula": "count(inbound) >= 2 * any(inbound)"},
+        {"rule": "least load", "formula": "min(inbound, quantity) >= 15"},
+        {"rule": "least lot", "formula": "count(outbound, quantity < 0.4 * consumer.demand) == 0"},
+        {"rule": "few depots", "formula": "count(open_distributors) <= 2"},
+    ]
+    problem = distribution.generate(2, 4, 7, seed=2).replace(rules=rules)
+    proved = deap_supply.solve(problem, "milp", time_limit=300)
+    found = deap_supply.solve(problem, seed=1, generations=4, bound=False).best
+    assert standing(found) == (0, pytest.approx(proved.bound, rel=0.002))
+
+
 def test_a_new_objective_gives_a_front_from_end_to_end():
     problem = two_mills("sum(outbound, quantity * co2)", objective="co2")
     points = [tuple(each.objectives.values()) for each in deap_supply.solve(problem, seed=1, generations=2).solutions]
@@ -118,5 +131,5 @@ def test_constraints_that_are_capacities(formula, per, capacities):
     problem = distribution.Problem(**SMALL).with_rule("rule", formula, per=per)
     if 6 in capacities:
         problem = problem.replace(direct=[{"unit_cost": 9}])
-    found = RuledSearch(problem.network, problem.rulebook).network.arcs["capacity"]
+    found = Pricing(problem.network, problem.rulebook).network.arcs["capacity"]
     assert set(found[found != problem.network.arcs["capacity"]]) == capacities

@@ -14,12 +14,13 @@ _MOST_MOVES = 120
 _LANE_VISITS = 1_000_000  # for the backbone in one call, so that a large network still gets many generations
 
 
-def drawn_effort(network: Network, work: Work) -> Effort:
+def drawn_effort(network: Network, work: Work, hold: float | None = None) -> Effort:
     """Changes go to the levels that have charges. Some calls keep the sites, or the whole backbone, as they are, so
-    that the rest still improves when a user's function keeps those away from the model's best choice."""
+    that the rest still improves when a user's function keeps those away from the model's best choice. With a
+    `hold` of 1 nothing is kept."""
     ends = network.into[[network.first_in, network.first_out, network.first_consumer]]
     makers, feeds, depots, last_legs = np.split(work.arcs[: len(network.arcs)], ends)
-    hold, demand = random.random(), float(network.demand.sum())
+    hold, demand = random.random() if hold is None else hold, float(network.demand.sum())
     has_feed_charges = feeds["fixed"].any()
     shares = [
         len(makers) * (hold > 0.3 and makers["fixed"].any()),

@@ -9,11 +9,16 @@ from deap_supply.evolution.kernels.network_simplex import STEP, pivot, trace
 
 @kernel
 def anneal_pivots(
-    arcs: Records, nodes: Records, candidates: NDArray[np.int64], steps: int, temperature: float, noise: float
+    arcs: Records,
+    nodes: Records,
+    candidates: NDArray[np.int64],
+    steps: int,
+    temperatures: tuple[float, float],
+    noise: float,
 ) -> None:
     """Random pivots, charges counted. Swapping two consumers passes through a split delivery, which costs a charge."""
     cycle = np.empty(len(nodes) + 1, STEP)
-    cooling = 0.1 ** (1.0 / steps)
+    temperature, cooling = temperatures[0], (temperatures[1] / temperatures[0]) ** (1.0 / steps)
     for step in range(steps + 4 * len(candidates)):
         temperature = temperature * cooling if step < steps else 0.0
         entering = candidates[int(np.random.random() * len(candidates))]

@@ -70,16 +70,21 @@ def priced(lines: Sequence[Line], prices: Sequence[Floats], size: int) -> tuple[
     return unit, fixed
 
 
+def natural_price(network: Network, line: Line) -> float:
+    """The price at which a line weighs as much as the lanes' own costs."""
+    typical = float(np.abs(network.arcs["slope"][network.lanes]).mean()) or 1.0
+    return typical / float(np.abs(line.unit[line.unit != 0]).mean())
+
+
 def multipliers(network: Network, work: Work, lines: Sequence[Line]) -> list[Floats]:
     """Lagrange multipliers of linear constraints on the work's backbone, and the best flows at those prices.
 
     Each multiplier goes in the direction of its subgradient, by a step that grows until the sign first changes and
     shrinks with every change.
     """
-    arcs, lanes = work.arcs[: len(network.arcs)], network.lanes
-    typical = float(np.abs(network.arcs["slope"][lanes]).mean()) or 1.0
+    arcs = work.arcs[: len(network.arcs)]
     prices, signs = ([np.zeros(len(line.constant)) for line in lines] for _ in range(2))
-    steps = [np.full(len(line.constant), 0.1 * typical / np.abs(line.unit[line.unit != 0]).mean()) for line in lines]
+    steps = [np.full(len(line.constant), 0.1 * natural_price(network, line)) for line in lines]
     growths = [np.full(len(line.constant), 2.0) for line in lines]
     for left in reversed(range(_DUAL_STEPS if lines else 0)):
         arcs["cost"] = arcs["slope"] = network.arcs["slope"] + priced(lines, prices, len(arcs))[0]

@@ -4,10 +4,14 @@ A rule can make it best to stop short of a full pivot, at a constraint's boundar
 tree then carry flow, and an arc that a rule holds in place leaves the tree, as a full one does.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from deap_supply.evolution.kernels import Records, lean_kernel
-from deap_supply.evolution.kernels.network_simplex import pivot, trace
+from deap_supply.evolution.kernels.network_simplex import STEP, pivot, trace
+from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.search.judge import Judge
 from deap_supply.models.distribution.search.ruled.moves import (
     can_gain,
@@ -24,8 +28,13 @@ from deap_supply.tables import Floats
 _CRUMB = 1e4  # times the noise; no shorter step is taken
 
 
+def pivoting(network: Network, work: Work, judge: Judge) -> Callable[[Records, Floats, int, int], float]:
+    """The walk that `anneal` takes."""
+    return partial(_walk, work, judge, np.empty(len(work.nodes) + 1, STEP), network.noise)
+
+
 @lean_kernel
-def walk_pivots(
+def _walk(
     work: Work, judge: Judge, cycle: Records, noise: float, walk: Records, sizes: Floats, moves: int, seed: int
 ) -> float:
     """Try pivots on flows that the judge's ledger has, and return the arcs' own cost. `cycle` is working space."""

@@ -57,15 +57,19 @@ class Pursuit:
 
     def fit(self, most: int = _MOST_FEATURES) -> Fit:
         """An exact fit if one is found. Else the features that explain more than one of so many would by chance."""
+        # A greedy choice can be led astray either by simple features or by elaborate ones, so both are tried.
+        return fit if (fit := self._pursued(most, thrift=0.0)).is_exact else self._pursued(most, thrift=8.0)
+
+    def _pursued(self, most: int, thrift: float) -> Fit:
         best = now = Fit([], float(self._target.any()))
         chance = exp(-3 * log(len(self._pool) + 2) / max(self.answers.informative, 1))
         for _ in range(min(most, (self.answers.informative - 2) // 2)):
-            if now.is_exact or is_out_of_time() or not (longer := self._extended(now.features)):
+            if now.is_exact or is_out_of_time() or not (longer := self._extended(now.features, thrift)):
                 break
             now = longer
             for old in list(now.features[:-1]):
                 others = [each for each in now.features if each != old]
-                if not now.is_exact and (new := self._extended(others, old)) and new.error < 0.99 * now.error:
+                if not now.is_exact and (new := self._extended(others, thrift, old)) and new.error < 0.99 * now.error:
                     now = new
             if now.is_exact or now.error < best.error * chance ** (len(now.features) - len(best.features)):
                 best = now
@@ -88,13 +92,13 @@ class Pursuit:
                 best.setdefault(self._pool[at].family, self._pool[at])
         return list(best.values())
 
-    def _extended(self, chosen: list[Feature], *also: Feature) -> Fit | None:
-        """With the best rival. Each factor, and a tuned threshold, must earn its place."""
+    def _extended(self, chosen: list[Feature], thrift: float, *also: Feature) -> Fit | None:
+        """With the best rival. With `thrift`, each factor and a tuned threshold must earn its place."""
         best, least, basis = None, np.inf, self._basis(chosen)
         for rival in (*also, *self.rivals(chosen)):
             longer = [*chosen, self._tuned(rival, basis)]
             error, size = self._error(longer), _size(rival) + (rival.shape not in _UNTUNED)
-            if (penalised := error * exp(8 * size / self.answers.informative)) < 0.999 * least:
+            if (penalised := error * exp(thrift * size / self.answers.informative)) < 0.999 * least:
                 best, least = Fit(longer, error), penalised
             if error <= EXACT:
                 break

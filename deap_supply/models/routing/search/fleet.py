@@ -69,17 +69,22 @@ def choose_vehicle(network: Network, tours: Tours, route: int) -> None:
 @inner_kernel
 def with_larger_vehicle(network: Network, tours: Tours, stop: int, route: int, loading: float) -> tuple[float, int]:
     """The cheapest way to carry a stop that overloads a route: the penalty, or a free vehicle that can take it."""
-    record, order = tours.routes[route], network.orders[stop]
-    end, best_kind = tours.nodes[record["head"] + 1], record["kind"]
+    best_kind = tours.routes[route]["kind"]
     for kind in range(len(tours.free)):
-        vehicle = network.kinds[kind]
-        fits = tours.free[kind] > 0 and vehicle["capacity"] >= end["load"] + network.demand[stop]
-        if fits and network.has_limits:
-            is_barred = network.windows[vehicle["profile"], stop]["barred"]
-            fits = vehicle["volume"] >= end["volume"] + order["volume"] and not is_barred
-        # The places on the route are priced for its present depots.
-        if fits and vehicle["end"] == end["place"] and vehicle["depot"] == tours.nodes[record["head"]]["place"]:
+        if can_take_over(network, tours, stop, route, kind):
             change = reassignment_change(network, tours, route, kind, loading)
             if change < loading:
                 loading, best_kind = change, kind
     return loading, best_kind
+
+
+@inner_kernel
+def can_take_over(network: Network, tours: Tours, stop: int, route: int, kind: int) -> bool:
+    """Whether a type has a free vehicle with the route's own depots, and room for it and a stop."""
+    vehicle, head = network.kinds[kind], tours.routes[route]["head"]
+    end = tours.nodes[head + 1]
+    fits = tours.free[kind] > 0 and vehicle["capacity"] >= end["load"] + network.demand[stop]
+    if fits and network.has_limits:
+        is_barred = network.windows[vehicle["profile"], stop]["barred"]
+        fits = vehicle["volume"] >= end["volume"] + network.orders[stop]["volume"] and not is_barred
+    return bool(fits and vehicle["end"] == end["place"] and vehicle["depot"] == tours.nodes[head]["place"])

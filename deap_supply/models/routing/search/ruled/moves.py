@@ -85,6 +85,14 @@ def _shortlist(network: Network, tours: Tours, rules: Rules, stop: int, blink: f
             node = tours.nodes[node]["next"]
         if best_node != NOWHERE:
             count, cutoff = _enlist(places, count, cutoff, best, kind, best_node)
+            # A rule may bar the stop from this vehicle, or have it overload it, and not another.
+            for other in range(len(tours.free)):
+                if other != kind and fleet.can_take_over(network, tours, stop, route, other):
+                    detour = moves.detour(network, tours, stop, best_node)
+                    change = best - loading + (network.kinds[other]["unit_cost"] - unit_cost) * detour
+                    change += fleet.reassignment_change(network, tours, route, other, cutoff)
+                    if change < cutoff:
+                        count, cutoff = _enlist(places, count, cutoff, change, other, best_node)
     return count
 
 

@@ -36,8 +36,14 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     assert "deap_supply" in runpy.run_path("page.py")
 
 
+def test_the_readmes_first_answer_is_the_one_printed(cli):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    out = cli("solve", ROOT / re.search(r"solve (\S+)", text)[1], "--seed", 1).out
+    assert [line for line in blocks(ROOT / "README.md", "text")[0].splitlines() if line not in out] == []
+
+
 def test_the_commands_in_the_readme_run(cli):
-    commands = re.findall(r"deap-supply (.*)", "".join(blocks(ROOT / "README.md", "sh")))
+    commands = re.findall(r"deap-supply (.*)", "".join(blocks(ROOT / "README.md", "sh")[1:]))
     assert [cli(*shlex.split(command, comments=True)).status for command in commands] == [0] * 4
 
 
@@ -232,9 +238,11 @@ def test_no_folder_is_crowded():
 
 @pytest.mark.parametrize("ending", [".json", ".xlsx", ""])
 @pytest.mark.parametrize("name", registry.names())
-def test_files_of_format_1_still_open(name, ending):
-    stored = ROOT / "tests" / "stored" / "format-1"
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_files_still_open(version, name, ending):
+    stored = ROOT / "tests" / "stored" / f"format-{version}"
     problem = deap_supply.load(stored / f"{name}{ending}")
+    assert len(problem.rulebook.rules) == len(json.loads((stored / f"{name}.json").read_text()).get("rules", []))
     document = json.loads((stored / f"{name}-result.json").read_text())
     saved = document["solutions"][document.get("chosen", 0)]
     audited = problem.check(stored / f"{name}-result{ending}")

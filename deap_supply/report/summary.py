@@ -67,7 +67,7 @@ def summarise_solution(solution: Solution, most: int | None = None) -> Summary:
     }
     shown |= {OWN_GENES: sheets[OWN_GENES]} if solution.own_genes else {}
     if others := [label(name) for name, columns in sheets.items() if name not in shown and any(columns.values())]:
-        facts.append(("also saved", ", ".join(others)))
+        facts.append(("more tables", ", ".join(others)))
     decisions = solution.plan.parameters.to_dict() | solution.figures
     blocks = [block("violations", solution.audit_sheets()["violations"], most or MOST_ROWS)] if broken else []
     blocks += [block("plan", name_value_columns(decisions))] if decisions else []

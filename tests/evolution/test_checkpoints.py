@@ -126,6 +126,14 @@ def test_a_damaged_or_foreign_checkpoint_is_refused_and_left(cli, spoil, options
     assert message in refused.err
 
 
+def test_a_checkpoint_of_format_2_still_opens(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "format-2"
+    shutil.copy(stored / "checkpoint", tmp_path)
+    problem, options = deap_supply.load(stored / "lot-sizing.json"), {"population": 4, "jobs": 2, "bound": False}
+    result = deap_supply.solve(problem, "paper", generations=4, checkpoint=tmp_path / "checkpoint", **options)
+    assert (result.seed, len(result.logbook)) == (11, 5)
+
+
 def test_a_checkpoint_of_format_1_still_opens(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "format-1"
     shutil.copy(stored / "checkpoint", tmp_path)

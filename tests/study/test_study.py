@@ -275,8 +275,9 @@ def test_the_command_writes_every_export_and_names_stay_text(cli):
     assert "and no study" in cli("compare", EXAMPLE, "--out", "data").err
 
 
-def test_a_stored_study_of_format_1_still_opens():
-    stored = Path(__file__).parents[1] / "stored" / "format-1"
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_study_still_opens(version):
+    stored = Path(__file__).parents[1] / "stored" / f"format-{version}"
     saved = json.loads((stored / "study.json").read_text())
     for name in ("study", "study.json"):
         assert deap_supply.load_study(stored / name).runs["value"].tolist() == [run["value"] for run in saved["runs"]]

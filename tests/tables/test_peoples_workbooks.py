@@ -22,6 +22,6 @@ def content(problem):
 
 @pytest.mark.parametrize("model", registry.names())
 def test_a_persons_workbook_gives_the_same_problem(model):
-    (path,) = (PROBLEMS / model.replace("-", "_")).glob("*.xlsx")
+    (path,) = (each for each in (PROBLEMS / model.replace("-", "_")).glob("*.xlsx") if each.with_suffix("").is_dir())
     theirs, ours = quietly(path, strict=True), deap_supply.load(path.with_suffix(""))
     assert (theirs.model, content(theirs), unused(theirs)) == (model, content(ours), [])

@@ -38,6 +38,11 @@ def load(
     return problem_from(*book_of(source, parameters, "parameter", names, strict))
 
 
+def load_overridden(source: PathLike | Mapping[str, Any], parameters: Mapping[str, object], label: str) -> Problem:
+    """`load`, with messages about the overriding parameters starting with `label`."""
+    return problem_from(*book_of(source, parameters, label))
+
+
 @without_collector()
 def book_of(
     source: PathLike | Mapping[str, Any],

@@ -118,7 +118,7 @@ def test_names_stay_text_in_the_terminal_and_in_plots(cli):
 
 
 BAD_DATA = [
-    (lambda data: data.update(vendor=data.pop("vendors")), "p.json: table 'vendors' is missing; is it 'vendor'?"),
+    (lambda data: data.pop("vendors"), "p.json: table 'vendors' is missing"),
     (lambda data: data.pop("parameters"), "p.json: table 'parameters' is missing"),
     (
         lambda data: [row.update(wieght=row.pop("weight")) for row in data["vendors"]],

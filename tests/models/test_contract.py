@@ -97,7 +97,7 @@ def test_the_interface_runs_as_documented(model, method, tmp_path):
     feasible = (model.name, method) not in NEVER_FEASIBLE
     assert result.best.feasible == feasible
     assert json.loads(json.dumps(result.to_dict()))["gap"] == result.gap
-    assert result.gap >= 0 if model.milp and feasible else result.gap is None
+    assert result.gap >= 0 if feasible else result.gap is None
     assert problem.check(result) == result.best
     assert result.best in result.solutions if result.front else result.solutions == [result.best]
     assert isinstance(result.logbook, tools.Logbook)
@@ -162,7 +162,7 @@ def test_solve_uses_a_pool_and_still_bounds(model, method, pool):
     toolbox.register("map", pool.map)
     pooled = short_run(problem, toolbox, bound=True)
     assert history(pooled) == history(alone)
-    assert (pooled.bound is not None) == (model.milp is not None)
+    assert pooled.bound is not None
 
 
 @each_method

@@ -92,7 +92,8 @@ def test_the_page_stands_alone_and_names_stay_text(model, tmp_path):
     page = Page(tmp_path / "x.html")
     assert {"Audit", "Plan", "Plots", "Repeating the run", "feasible"} <= set(page.texts)
     assert {"<b>$^{$", "=1+1"} & set(page.texts)
-    assert not page.tags & {"b", "script", "link"}
+    assert not page.tags & {"b", "link"}
+    assert (tmp_path / "x.html").read_text(encoding="utf-8").count("<script") == bool(model.itineraries)  # the map's
     assert len(page.links) > len(model.plots)
     for link in page.links:
         assert ElementTree.fromstring(b64decode(link.removeprefix("data:image/svg+xml;base64,"))).tag.endswith("svg")

@@ -2,6 +2,7 @@
 
 from itertools import combinations_with_replacement, permutations, product
 from math import inf
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply.errors import InputError
 from deap_supply.exact import Deadline
-from deap_supply.exact.progress import watching_bounds
+from deap_supply.exact.progress import watched_by
 from deap_supply.models import routing
 from deap_supply.models.routing.exact import milp as exact
 from deap_supply.models.routing.exact.bound import LowerBound
@@ -163,7 +164,7 @@ def test_ctrl_c_keeps_the_bound_so_far(seventy):
         if bound > 0.7 * best.value:
             raise KeyboardInterrupt
 
-    with watching_bounds(interrupt):
+    with watched_by(SimpleNamespace(bound=interrupt)):
         proof = exact.milp(problem, 60, best.plan)
     assert (proof.stopped_by, proof.bound, proof.plan) == ("interrupted", told[-1], best.plan)
     assert told == sorted(told)
@@ -178,7 +179,7 @@ def test_a_large_problem_says_which_rule_its_bound_leaves_out(seventy):
     assert "leaves out the rule 'fuel'" in note
     reward = deap_supply.solve(problem.with_rule("reward", "-sum(visits, start)"), "basic", **options)
     assert reward.bound is None
-    assert "no bound for the rule 'reward'" in reward.bound_notes[0]
+    assert "no bound with the rule 'reward'" in reward.bound_notes[0]
     with pytest.raises(InputError, match="cannot take the rule 'fuel'"):
         deap_supply.solve(fuel, "milp", time_limit=1)
 

@@ -95,7 +95,10 @@ def test_a_missing_direction_takes_the_opposite_ones_values():
         (tables(service=[], vehicles=[{"vehicle": "van", "max_duration": 10}]), "needs 11 for the round trip"),
         (tables(service=[], vehicles=[{"vehicle": "van", "count": 0}]), "every count is 0"),
         (tables(travel=TRAVEL), "there is no time from 'A' to 'B', or back"),
-        (with_stop(0, stop="Depot") | {"service": []}, "if it is 'Depot', set the parameter 'depot' to that"),
+        (
+            with_stop(0, stop="Depott", demand=1) | {"service": []},
+            "if it is 'Depott', set the parameter 'depot' to that",
+        ),
     ],
 )
 def test_a_problem_without_a_plan_is_explained(source, message):

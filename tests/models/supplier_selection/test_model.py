@@ -154,7 +154,7 @@ def test_capacity_that_is_exactly_enough():
     [
         (lambda plan: plan.allocations.shipments.max() - 2, lambda problem: problem.replace(max_shipments=2)),
         (
-            lambda plan: "S2" in plan.suppliers,
+            lambda plan: plan.suppliers.count("S2"),
             lambda problem: problem.replace(offers=problem.tables["offers"].query("supplier != 'S2'")),
         ),
     ],

@@ -242,11 +242,12 @@ def test_no_folder_is_crowded():
 def test_stored_files_still_open(version, name, ending):
     stored = ROOT / "tests" / "stored" / f"format-{version}"
     problem = deap_supply.load(stored / f"{name}{ending}")
-    assert len(problem.rulebook.rules) == len(json.loads((stored / f"{name}.json").read_text()).get("rules", []))
+    assert problem.to_dict().get("rules") == json.loads((stored / f"{name}.json").read_text()).get("rules")
     document = json.loads((stored / f"{name}-result.json").read_text())
     saved = document["solutions"][document.get("chosen", 0)]
     audited = problem.check(stored / f"{name}-result{ending}")
-    assert (audited.plan.to_dict(), audited.objectives) == (saved["plan"], pytest.approx(saved["objectives"]))
+    assert audited.objectives == pytest.approx(saved["objectives"])
     assert len(problem.read_plans(stored / f"{name}-result{ending}")) == len(document["solutions"])
     result = deap_supply.load_result(stored / f"{name}-result{ending}", problem)
     assert (result.best, result.seed, result.bound) == (audited, document["seed"], document["bound"])
+    assert [each["plan"] for each in result.to_dict()["solutions"]] == [each["plan"] for each in document["solutions"]]

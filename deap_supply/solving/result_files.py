@@ -71,6 +71,8 @@ def read_facts(path: Path) -> dict[str, Any]:
     }
     rows = [dict(zip(front, row, strict=True)) for row in zip(*front.values(), strict=True)] or [facts]
     rows.sort(key=lambda row: row.get("plan", 0))  # the user may have sorted the sheet
+    if front and "chosen" not in facts:  # format 1 may say this in the front's sheet alone
+        facts["chosen"] = next((at for at, row in enumerate(rows) if row.get("chosen") is True), 0)
     solutions: list[dict[str, Any]] = [
         {"objectives": row} | (audit if at == facts.get("chosen", 0) else {}) for at, row in enumerate(rows)
     ]

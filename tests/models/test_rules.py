@@ -44,7 +44,7 @@ def test_a_stock_algorithm_obeys_a_rule(model, method):
     problem = limited(model, 120 if (model.name, method) == ("routing", "basic") else None)
     toolbox, best = quick_toolbox(model, problem, method), tools.HallOfFame(1)
     random.seed(1)
-    size, generations = (20, 12) if method == "tuned" else (50, 30)
+    size, generations = (20, 12) if method == "tuned" and model.name != "distribution" else (50, 30)
     algorithms.eaMuPlusLambda(toolbox.population(n=size), toolbox, size, size, 0.6, 0.3, generations, None, best, False)
     audited = problem.check(toolbox.decode(best[0]))
     is_broken = "the rule" in [violation.constraint for violation in audited.violations]

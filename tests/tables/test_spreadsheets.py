@@ -349,6 +349,8 @@ def test_where_names_do_not_tell_the_corner_does(load):
     assert costs("Consumers") == [11, 21, 12, 22]
     with pytest.raises(InputError, match="the names do not tell which way round"):
         costs(None)
+    with pytest.raises(InputError, match=r"neither as distributor nor as consumer: 'Ayr'.*'Ely'"):
+        load({"outbound": [[None, "Ayr", "Ely"], [1, 11, 12], [2, 21, 22]]}, NUMBERED)
 
 
 @pytest.mark.parametrize("corner", [None, "from", "From / To", "to", "Time (min)"])

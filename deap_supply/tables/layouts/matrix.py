@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple, TypeAlias
 
-from deap_supply.errors import nearest, shown
+from deap_supply.errors import listed, nearest, shown
 from deap_supply.tables.columns import Name, is_blank, plain
 from deap_supply.tables.labels import as_unit, declared, tidy, unit_in
 from deap_supply.tables.layouts.lists import MOST_TITLE_ROWS, counts_rows, header_row
@@ -48,11 +48,8 @@ def as_matrix(grid: Grid, kind: type[Table], value: str, known: Known) -> Sheet 
             frame.columns.remove(index)
     ways = _ways_round(grid, frame, rows, kind, known)
     if len(ways) > 1:
-        one, other = (f"{down[0]} \\ {across}" for down, across in ways[:2])
-        fault = (
-            f"{grid.place}: the names do not tell which way round this matrix is; write {one} or {other} in its corner"
-        )
-        return Sheet(Origin(grid.place, ()), {}, faults=[fault])
+        names = [*(header[index] for index in frame.columns), *(cell_at(grid.rows[row], sides[-1]) for row in rows)]
+        return Sheet(Origin(grid.place, ()), {}, faults=[f"{grid.place}: {_undecided(ways, names, known)}"])
     corner = cell_at(header, sides[-1])
     if (named := declared(corner, kind.columns)) and named not in (*known, value):
         notes.append(
@@ -63,6 +60,15 @@ def as_matrix(grid: Grid, kind: type[Table], value: str, known: Known) -> Sheet 
     return replace(
         sheet, units={value: next(filter(None, map(unit_in, [corner, *titles])), as_unit(corner))}, notes=notes
     )
+
+
+def _undecided(ways: Sequence[tuple[tuple[str, ...], str]], names: Sequence[object], known: Known) -> str:
+    one, other = (f"{down[0]} \\ {across}" for down, across in ways[:2])
+    fault = f"the names do not tell which way round this matrix is; write {one} or {other} in its corner"
+    strangers = [shown(name) for name in names if not is_blank(name) and not _is_any(known, name)]
+    if not strangers or None in known.values():
+        return fault
+    return f"{fault}. These names are listed neither as {' nor as '.join(known)}: {listed(strangers)}"
 
 
 def _with_corner(grid: Grid, frame: Frame, known: Known) -> tuple[Grid, Frame]:

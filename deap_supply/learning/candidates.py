@@ -80,6 +80,20 @@ def variations(sample: Sample, feature: Feature) -> Iterator[Batch]:
     yield from _with_thresholds(sample, table, per, amounts, [shape] if shape != shapes.USED else [], room=3)
 
 
+def reweighted(sample: Sample, feature: Feature) -> list[Feature]:
+    """A feature whose rows are weighted by another column of data, or by none. Its threshold is scaled to match."""
+    words = sample.vocabulary[feature.table]
+    if feature.shape not in _FINE or feature.scale:
+        return []
+    base = tuple(name for name in feature.amount if name not in words.data)
+    own = _typical(sample.product(feature.table, feature.amount))
+    return [
+        feature._replace(amount=amount, number=feature.number * _typical(sample.product(feature.table, amount)) / own)
+        for amount in base_times_data([base], list(words.data))
+        if amount != feature.amount and (amount or feature.per is not None)
+    ]
+
+
 def base_times_data(bases: Sequence[Product], data: Sequence[str]) -> list[Product]:
     return [*bases, *((*base, name) for name in data for base in bases)]
 

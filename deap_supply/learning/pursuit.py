@@ -12,12 +12,13 @@ import numpy as np
 
 from deap_supply.evolution import is_out_of_time
 from deap_supply.learning import features as shapes
-from deap_supply.learning.candidates import Batch
+from deap_supply.learning.candidates import Batch, reweighted
 from deap_supply.learning.features import Feature
 from deap_supply.learning.sample import Answers, Sample
 from deap_supply.tables import Floats
 
 EXACT = 1e-13  # of the answers' sum of squares
+_PROMISING = 0.3  # likewise
 _MOST_FEATURES, _RIVALS, _DIGITS = 6, 4, 9
 _UNTUNED = (shapes.LINEAR, shapes.USED, shapes.MOST, shapes.LEAST)
 
@@ -66,7 +67,7 @@ class Pursuit:
         for _ in range(min(most, (self.answers.informative - 2) // 2)):
             if now.is_exact or is_out_of_time() or not (longer := self._extended(now.features, thrift)):
                 break
-            now = longer
+            now = self._reweighted(longer) if longer.error < _PROMISING else longer
             for old in list(now.features[:-1]):
                 others = [each for each in now.features if each != old]
                 if not now.is_exact and (new := self._extended(others, thrift, old)) and new.error < 0.99 * now.error:
@@ -76,6 +77,19 @@ class Pursuit:
             elif len(now.features) > len(best.features) + 1:
                 break
         return self._pruned(best) if best.is_exact else best
+
+    def _reweighted(self, fit: Fit) -> Fit:
+        """Where weights differ little, a sum without them fits almost as well, and hides the true one of its family."""
+        for old in fit.features:
+            others = [each for each in fit.features if each != old]
+            rivals, basis = reweighted(self.sample, old), self._basis(others)
+            if fit.is_exact or is_out_of_time() or not rivals or old not in fit.features:
+                continue
+            gains = self._gains(basis, np.array([self._column(each) for each in rivals]))
+            for at in np.argsort(-gains, kind="stable")[:_RIVALS].tolist():
+                features = [*others, self._tuned(rivals[at], basis)]
+                fit = Fit(features, error) if (error := self._error(features)) < 0.5 * fit.error else fit
+        return fit
 
     def rivals(self, chosen: Sequence[Feature]) -> list[Feature]:
         """The features that best explain what the chosen ones leave, each of another family."""

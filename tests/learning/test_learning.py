@@ -15,12 +15,13 @@ from deap_supply.learning.lessons import probes
 from deap_supply.learning.sample import Sample
 from deap_supply.learning.surrogate import Surrogate, identified, priced
 from deap_supply.learning.vocabulary import vocabulary_of
-from deap_supply.models import distribution, lot_sizing, routing, supplier_selection
+from deap_supply.models import distribution, lot_sizing, planning, routing, supplier_selection
 from deap_supply.rules.evaluation import Evaluation
 
 PROBLEMS = {
     "network": lambda: distribution.generate(manufacturers=2, distributors=5, consumers=14, seed=2),
     "rounds": lambda: routing.generate(stops=14, seed=2),
+    "plants": lambda: planning.generate(items=6, plants=5, periods=8, seed=2),
     "vendors": lambda: lot_sizing.generate(vendors=8, seed=2),
 }
 
@@ -50,6 +51,7 @@ def judged(rules, sample):
         ("rounds", "sum(legs, 0.05 * distance * load)", ""),
         ("rounds", "max(routes, duration) - min(routes, duration)", ""),
         ("rounds", "count(visits) <= 3", "route"),
+        ("plants", "sum(production, quantity * item.processing_time) <= 450", "plant, period"),
         ("vendors", "12 * shipments + sum(deliveries, 2 * vendor.demand / quantity)", ""),
     ],
 )

@@ -34,9 +34,7 @@ def known_values(folder: Path) -> Iterator[tuple[Path, float]]:
 
 def shortfall(path: Path, known: float, given: argparse.Namespace) -> float | None:
     """Print a row, and give the distance from the best value to the bound. It is negative if the bound is wrong."""
-    problem = deap_supply.load(path)
-    if given.set:
-        problem = problem.replace(**dict(each.split("=", 1) for each in given.set))
+    problem = deap_supply.load(path, **dict(each.split("=", 1) for each in given.set or ()))
     found = deap_supply.solve(problem, seed=1, time_limit=given.time_limit, bound=False, progress=False)
     started = time.perf_counter()
     result = deap_supply.solve(problem, seed=1, generations=0, population=2, start=found, bound_time=given.bound_time)

@@ -50,7 +50,7 @@ def rules_of(problem: Problem) -> RouteRules | None:
 
 def cheapest_insertion(network: Network, rules: RouteRules | None = None) -> Genes:
     """Routes built by putting each stop, in a random order, where it costs least."""
-    return genome.genes_for(network, reoptimise.completed(network, [], rules))
+    return genome.genes_for(network, reoptimise.constructed(network, rules))
 
 
 def exchange_routes(network: Network, one: Order, other: Order, rules: RouteRules | None = None) -> tuple[Order, Order]:

@@ -48,6 +48,6 @@ def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     toolbox.register("mutate", operators.shake, network, rules=rules)
     toolbox.register("improve", operators.improve, network, effort=effort, rules=rules)
     toolbox.register("survive", best_distinct)
-    size = min(10, max(2, 1200 // len(network.neighbours)))  # a large problem gains more from depth than from variety
+    size = min(10, max(2, 800 // len(network.neighbours)))  # a large problem gains more from depth than from variety
     toolbox.settings = Settings(population=size, crossover_rate=0.8, mutation_rate=0.2, stall=15, climb=20)
     return toolbox

@@ -46,7 +46,7 @@ def test_the_ledger_follows_the_audit_on_random_formulas(tables, seed):
 
 
 def test_a_region_is_searched_under_rules_on_the_whole_plan():
-    problem = routing.generate(300, seed=1).replace(rules=RULES[:3])
+    problem = routing.generate(400, seed=1).replace(rules=RULES[:3])
     toolbox = routing.toolbox(problem, effort=0.03)
     random.seed(1)
     individual = toolbox.individual()

@@ -8,8 +8,6 @@ from deap_supply.evolution.kernels import Records, inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.tours import Tours
 
-DEARER, CHEAPER = 1.05, 0.97  # so each limit is kept in about 60% of the steps
-
 
 class Totals(NamedTuple):
     """The cost of all the routes, and the sums by which they pass each limit, in the order of the penalties."""
@@ -126,16 +124,20 @@ def violation(sums: Totals) -> float:
 
 
 @lean_kernel
-def adapt(penalties: Records, sums: Totals) -> None:
+def adapt(penalties: Records, sums: Totals, factors: tuple[float, float]) -> None:
     """A broken limit gets dearer and a kept one cheaper, so the search runs along the edge of what is feasible."""
     unit = penalties[0]
-    unit["load"], unit["warp"] = _adapted(unit["load"], sums.load), _adapted(unit["warp"], sums.warp)
-    unit["duration"], unit["shift"] = _adapted(unit["duration"], sums.duration), _adapted(unit["shift"], sums.shift)
-    unit["volume"], unit["distance"] = _adapted(unit["volume"], sums.volume), _adapted(unit["distance"], sums.distance)
+    unit["load"] = _adapted(unit["load"], sums.load, factors)
+    unit["warp"] = _adapted(unit["warp"], sums.warp, factors)
+    unit["duration"] = _adapted(unit["duration"], sums.duration, factors)
+    unit["volume"] = _adapted(unit["volume"], sums.volume, factors)
+    unit["distance"] = _adapted(unit["distance"], sums.distance, factors)
+    unit["shift"] = _adapted(unit["shift"], sums.shift, factors)
     if sums.barred:  # it never falls: a stop cannot be a little barred, so there is no edge to run along
-        unit["barred"] = _adapted(unit["barred"], sums.barred)
+        unit["barred"] = _adapted(unit["barred"], sums.barred, factors)
 
 
 @inner_kernel
-def _adapted(penalty: float, excess: float) -> float:
-    return min(penalty * DEARER, 1e30) if excess > 0 else max(penalty * CHEAPER, 1e-30)
+def _adapted(penalty: float, excess: float, factors: tuple[float, float]) -> float:
+    dearer, cheaper = factors
+    return min(penalty * dearer, 1e30) if excess > 0 else max(penalty * cheaper, 1e-30)

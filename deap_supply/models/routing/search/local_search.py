@@ -20,6 +20,8 @@ from deap_supply.rules.search import ledger
 
 _RECONNECT, _CHANGE_VEHICLE, _START_ROUTE = 0.3, 0.05, 0.02  # shares of the steps
 _LONGEST_STRING, _MEAN_REMOVED = 10.0, 7.0  # stops
+# The factors on the penalty of a broken limit and of a kept one. The last steps must end on a feasible plan.
+_EXPLORING, _CLOSING, _CLOSING_FROM = (1.01, 0.99), (1.15, 1.0), 0.85
 
 
 class Schedule(NamedTuple):
@@ -31,6 +33,7 @@ class Schedule(NamedTuple):
     blink: float  # the chance that an insertion overlooks a place
     seed: int
     leg: float  # the typical cost of a leg, which is the unit of the temperatures
+    eagerness: float  # the factor on each `skip_cost` in the first insertions
 
 
 @lean_kernel
@@ -58,7 +61,7 @@ def search(
     unit, tally = schedule.leg, tours.tally[0]
     if rules is not None:
         unit += begin(network, tours, rules, stops)
-    recreate(network, tours, rules, schedule.blink, 1.0)
+    recreate(network, tours, rules, schedule.blink, schedule.eagerness)
     conclude(tours, True)
     length, sums = write_routes(tours, answer), costs.totals(network, tours)
     best, temperature = _standing(sums, rules), schedule.first * unit
@@ -87,9 +90,10 @@ def search(
             if _standing(sums, rules) < best or temperature == np.inf:
                 best, length = _standing(sums, rules), write_routes(tours, answer)
         if step % 16 == 15:
-            costs.adapt(tours.penalties, sums)
+            factors = _CLOSING if step > _CLOSING_FROM * schedule.steps else _EXPLORING
+            costs.adapt(tours.penalties, sums, factors)
             if rules is not None:
-                ledger.adapt(rules.ledger, costs.DEARER, costs.CHEAPER)
+                ledger.adapt(rules.ledger, factors[0], factors[1])
         temperature *= cooling
     return length
 

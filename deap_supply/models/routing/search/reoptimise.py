@@ -25,10 +25,11 @@ from deap_supply.models.routing.search.ruled.pricing import RouteRules
 from deap_supply.models.routing.search.tours import new_tours, write_routes
 from deap_supply.rules.search.checking import is_checking
 
-_REGION = 120  # stops
+_REGION = 200  # stops
 _MOST_REGIONS = 10  # in one call
 _STEPS_A_STOP = 60  # with up to 100 stops; it grows by the root of their number
-_HOTTEST, _COOLEST_START, _COLD = 0.5, 0.15, 0.02  # temperatures, in typical costs of a leg
+_HOTTEST, _COOLEST_START = 1.5, 0.3  # first temperatures, in typical costs of a leg
+_COOLING = 25  # the first temperature over the last
 _BLINK = 0.01
 _NO_STOPS = np.zeros(0, np.int64)
 
@@ -40,6 +41,12 @@ class _Region(NamedTuple):
     others: Sequence[Route]
     stops: Genes
     skipped: Genes
+
+
+def constructed(network: Network, rules: RouteRules | None = None) -> list[Route]:
+    """First routes, with too many optional stops, since annealing drops a route more easily than it starts one."""
+    eagerness = 10 ** random.uniform(1, 2) if network.can_skip else 1.0
+    return _searched(network, _whole(network, []), rules, 0, inf, _BLINK, eagerness)
 
 
 def completed(network: Network, routes: Sequence[Route], rules: RouteRules | None = None) -> list[Route]:
@@ -102,7 +109,13 @@ def _whole(network: Network, routes: Sequence[Route]) -> _Region:
 
 
 def _searched(
-    network: Network, region: _Region, rules: RouteRules | None, steps: int, temperature: float, blink: float
+    network: Network,
+    region: _Region,
+    rules: RouteRules | None,
+    steps: int,
+    temperature: float,
+    blink: float,
+    eagerness: float = 1.0,
 ) -> list[Route]:
     """The first `temperature` is in typical costs of a leg."""
     routes, others, stops, skipped = region
@@ -116,7 +129,7 @@ def _searched(
         rules = rules.weighted(network, routes)
     priced = rules.for_search(others, 3 * dear, _strictness() if is_annealing else 1.0) if rules else None
     answer = np.empty(2 * (len(stops) + len(skipped)), np.int64)
-    schedule = Schedule(steps, temperature, _COLD, blink, kernel_seed(), leg)
+    schedule = Schedule(steps, temperature, temperature / _COOLING, blink, kernel_seed(), leg, eagerness)
     length = search(network, tours, priced, listing_of(routes), skipped, stops, answer, schedule)
     if rules and priced and is_checking():
         last = np.empty_like(answer)

@@ -9,11 +9,12 @@ FOLDER/references/NAME.json. An instance is the file or the folder of that name.
 import argparse
 import csv
 import json
-import statistics
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
+
+from measuring import SEEDS, on_one_core, row, spread, table
 
 import deap_supply
 
@@ -32,20 +33,27 @@ def known_values(folder: Path) -> Iterator[tuple[Path, float]]:
             yield path, value
 
 
-def shortfall(path: Path, known: float, given: argparse.Namespace) -> float | None:
-    """Print a row, and give the distance from the best value to the bound. It is negative if the bound is wrong."""
+def proved(problem: deap_supply.Problem, seed: int, given: argparse.Namespace) -> deap_supply.Result:
+    return deap_supply.solve(
+        problem, seed=seed, time_limit=given.time_limit, bound_time=given.bound_time, progress=False
+    )
+
+
+def shortfalls(path: Path, known: float, given: argparse.Namespace) -> list[float]:
+    """Print a row, and give each seed's distance from the best value to its bound. A wrong bound's is negative."""
     problem = deap_supply.load(path, **dict(each.split("=", 1) for each in given.set or ()))
-    found = deap_supply.solve(problem, seed=1, time_limit=given.time_limit, bound=False, progress=False)
-    started = time.perf_counter()
-    result = deap_supply.solve(problem, seed=1, generations=0, population=2, start=found, bound_time=given.bound_time)
-    seconds, ours = time.perf_counter() - started - result.seconds, result.better or result.best_in_first
-    if result.bound is None:
-        print(f"| {path.stem} | {known:,.8g} | | | {'; '.join(result.bound_notes) or 'no bound'} |", flush=True)
-        return None
-    best = ours.value if ours.feasible and problem.worse_by(ours.value, known) < 0 else known
-    share = problem.worse_by(best, result.bound) / (problem.gap_base(ours) or 1.0)
-    print(f"| {path.stem} | {best:,.8g} | {result.bound:,.8g} | {share:.2%} | {seconds:.1f} s |", flush=True)
-    return share
+    results = [proved(problem, seed, given) for seed in SEEDS]
+    if unbounded := [result for result in results if result.bound is None]:
+        row(path.stem, f"{known:,.8g}", "; ".join(unbounded[0].bound_notes) or "no bound")
+        return []
+    plans = [result.better or result.best_in_first for result in results]
+    best = min(
+        [known, *(plan.value for plan in plans if plan.feasible)], key=lambda value: problem.worse_by(value, known)
+    )
+    base = (problem.gap_base(plans[0]) or 1.0) - problem.worse_by(plans[0].value, best)
+    shares = [problem.worse_by(best, result.bound) / base for result in results]
+    row(path.stem, f"{best:,.8g}", spread(shares))
+    return shares
 
 
 def main() -> int:
@@ -60,11 +68,13 @@ def main() -> int:
     cases = [(path, given.scale * value) for path, value in known_values(given.folder) if path.match(given.only)]
     if not cases:
         parser.error(f"{given.folder} has no instance with a known value")
-    print("| instance | best known | bound | distance | time |\n|---|--:|--:|--:|--:|")
-    shares = [share for case in cases if (share := shortfall(*case, given)) is not None]
-    wrong = sum(share < -ROUNDING for share in shares)
-    mean = f", on average {statistics.mean(shares):.2%} from the best known" if shares else ""
-    print(f"\n{len(shares)} of {len(cases)} instances have a bound{mean}; {wrong} of the bounds are wrong.")
+    on_one_core()
+    table("instance", "best known", "distance to the bound")
+    shares = [each for case in cases if (each := shortfalls(*case, given))]
+    if shares:
+        row(f"mean of {len(shares)} of {len(cases)}", "", spread(map(fmean, zip(*shares, strict=True))))
+    wrong = sum(min(each) < -ROUNDING for each in shares)
+    print(f"\nInstances with a wrong bound: {wrong}")
     return int(wrong > 0)
 
 

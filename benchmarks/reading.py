@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+from measuring import row, spread, table
 
 import deap_supply
 
@@ -44,10 +45,10 @@ def write(folder: Path, lanes: int) -> dict[str, Path]:
 
 
 if __name__ == "__main__":
-    print("| lanes | format | seconds | peak MB |\n|--:|---|--:|--:|")
+    table("format", "lanes", "seconds", "peak MB")
     for lanes in (100_000, 1_000_000):
         with TemporaryDirectory() as scratch:
             for label, path in write(Path(scratch), lanes).items():
                 command = [sys.executable, "-c", PARENT, sys.executable, "-c", LOAD, str(path)]
-                read, seconds, peak = map(float, subprocess.check_output(command).split())
-                print(f"| {read:,.0f} | {label} | {seconds:.1f} | {peak:,.0f} |", flush=True)
+                read, seconds, peaks = np.array([subprocess.check_output(command).split() for _ in range(3)], float).T
+                row(label, f"{read[0]:,.0f}", spread(seconds, ".1f"), f"{peaks.max():,.0f}")

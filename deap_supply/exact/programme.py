@@ -69,9 +69,6 @@ class Programme:
         """Add to the cost."""
         self.cost += Linear.of(cost).sum()
 
-    def row_constants(self) -> Floats:
-        return np.concatenate([np.zeros(0), *(rows.expression.constant for rows in self._rows)])
-
     def arrays(self) -> Arrays:
         low, high, whole, unit = self._variables
         row_low, row_high = np.hstack([np.zeros((2, 0)), *map(limits_of, self._rows)])

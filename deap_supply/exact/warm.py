@@ -28,7 +28,6 @@ class WarmLP:
         self._money = cost_unit(self._arrays.costs)
         self._rows = dict(programme.rows)
         self._highs: Highs | None = None
-        self._constants = programme.row_constants()
 
     def set_costs(self, variables: Linear, costs: ArrayLike) -> None:
         """`variables` are some of the programme's own, such as `flow` or `flow[changed]`."""
@@ -45,15 +44,6 @@ class WarmLP:
         if self._highs:
             self._highs.solver.changeColsBounds(len(columns), columns.astype(np.int32), *limits)
 
-    def set_limits(self, name: str, low: Floats | float = -inf, high: Floats | float = inf) -> None:
-        """New limits for all rows of that name. Without any, the rows no longer bind."""
-        arrays, rows = self._arrays, self._rows[name]
-        limits = [(limit - self._constants[rows]) / self._row_unit[rows] for limit in (low, high)]
-        arrays.row_low[rows], arrays.row_high[rows] = limits
-        if self._highs:
-            for change in zip(rows.tolist(), *limits, strict=True):
-                self._highs.solver.changeRowBounds(*change)
-
     def require(self, name: str, rows: Rows) -> None:
         """Add rows, as to a programme."""
         from scipy.sparse import vstack
@@ -64,7 +54,6 @@ class WarmLP:
         places = len(self._row_unit) + np.arange(len(units))
         self._rows = self._rows | {name: np.append(self._rows.get(name, places[:0]), places)}
         self._row_unit = np.append(self._row_unit, units)
-        self._constants = np.append(self._constants, rows.expression.constant)
         self._arrays = old._replace(
             matrix=vstack([old.matrix, matrix], format="csr"),
             row_low=np.append(old.row_low, low),

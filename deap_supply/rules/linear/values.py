@@ -36,10 +36,6 @@ class Value:
         return cls(terms, *(np.broadcast_to(np.asarray(each, float), terms.size) for each in (0.0, low, high, step)))
 
     @property
-    def is_fixed(self) -> bool:
-        return not (len(self.terms.column) or self.terms.constant.any())
-
-    @property
     def grain(self) -> Floats:
         """The step of the whole value, its constant included."""
         return common_step(self.step, np.where(self.constant == 0, np.inf, abs(self.constant)))

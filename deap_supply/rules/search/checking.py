@@ -1,6 +1,6 @@
 """The checking mode: holding a ledger's running values against the audit's evaluation of the same plan."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -8,9 +8,8 @@ import numpy as np
 
 from deap_supply.rules.evaluation import Evaluation
 from deap_supply.rules.scope import PlanRows, Scope
-from deap_supply.rules.search.compiling import put_rows
-from deap_supply.rules.search.layout import FIRST_NUMBER, Ledger
-from deap_supply.rules.search.ledger import commit, price, reprice, set_open
+from deap_supply.rules.search.layout import Ledger
+from deap_supply.rules.search.ledger import price
 from deap_supply.rules.tree import Rule
 
 _checks: ContextVar[list[int] | None] = ContextVar("checks", default=None)
@@ -45,14 +44,3 @@ def check_ledger(ledger: Ledger, rules: Sequence[Rule], scope: Scope, plan: Plan
                 )
     if (made := _checks.get()) is not None:
         made.append(len(rules))
-
-
-def load_rows(ledger: Ledger, scope: Scope, slots: Mapping[str, int], plan: PlanRows) -> None:
-    """Fill an empty ledger from Python, with each row's place for its slot. A search does this in its own kernels."""
-    ledger.registers[FIRST_NUMBER : FIRST_NUMBER + len(scope.numbers)] = [plan.numbers[name] for name in scope.numbers]
-    put_rows(ledger, scope, slots, {table: plan.tables[table] for table in slots})
-    if open_key := scope.open_key:
-        for number, known in enumerate(plan.tables[open_key.table].keys[open_key.knows].tolist()):
-            set_open(ledger, number, known)
-    reprice(ledger)
-    commit(ledger)

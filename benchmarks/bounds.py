@@ -17,6 +17,8 @@ from statistics import fmean
 from measuring import SEEDS, on_one_core, row, spread, table
 
 import deap_supply
+from deap_supply.core.problem import Problem
+from deap_supply.solving.result import Result
 
 ROUNDING = 1e-5  # published values have about six digits
 ENDINGS = ("", ".json", ".xlsx", ".vrp", ".txt")
@@ -33,7 +35,7 @@ def known_values(folder: Path) -> Iterator[tuple[Path, float]]:
             yield path, value
 
 
-def proved(problem: deap_supply.Problem, seed: int, given: argparse.Namespace) -> deap_supply.Result:
+def proved(problem: Problem, seed: int, given: argparse.Namespace) -> Result:
     return deap_supply.solve(
         problem, seed=seed, time_limit=given.time_limit, bound_time=given.bound_time, progress=False
     )

@@ -8,6 +8,7 @@ from time import perf_counter
 from measuring import SEEDS, row, spread, table
 
 import deap_supply
+from deap_supply.core.problem import Problem
 from deap_supply.models import distribution, routing
 
 STUDY = ["example:lot-sizing", "example:distribution"], ["paper", "paper:population=30"], 10
@@ -21,7 +22,7 @@ def study_rate(jobs: int) -> float:
     return 1 / (perf_counter() - started)
 
 
-def evaluations(problem: deap_supply.Problem, seed: int, jobs: int) -> int:
+def evaluations(problem: Problem, seed: int, jobs: int) -> int:
     return deap_supply.solve(problem, seed=seed, time_limit=SECONDS, jobs=jobs, bound=False, progress=False).evaluations
 
 

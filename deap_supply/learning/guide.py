@@ -138,7 +138,9 @@ class Learner:
         return bool(priced)
 
     def _seconds_allowed(self, scorer: Scorer) -> float:
-        return 0.25 * (scorer.settings.time_limit or inf) + 0.15 * scorer.seconds - self._seconds
+        """While the best plan breaks a constraint, the search has little to lose, and learning gets more time."""
+        share = 0.25 if scorer.hall and scorer.hall[0].fitness.feasible else 0.65
+        return share * (scorer.settings.time_limit or inf) + 0.15 * scorer.seconds - self._seconds
 
     def _calls_allowed(self, scorer: Scorer) -> float:
         """Under a time limit alone the clock decides. Any other run must repeat exactly."""

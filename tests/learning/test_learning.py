@@ -52,6 +52,8 @@ def judged(rules, sample):
         ("rounds", "max(routes, duration) - min(routes, duration)", ""),
         ("rounds", "count(visits) <= 3", "route"),
         ("plants", "sum(production, quantity * item.processing_time) <= 450", "plant, period"),
+        ("plants", "sum(production, quantity * item.processing_time) <= 402", "plant, period"),
+        ("network", "sum(outbound, 9 * max(0, quantity - 20.3))", ""),
         ("vendors", "12 * shipments + sum(deliveries, 2 * vendor.demand / quantity)", ""),
     ],
 )

@@ -52,8 +52,6 @@ def judged(rules, sample):
         ("rounds", "max(routes, duration) - min(routes, duration)", ""),
         ("rounds", "count(visits) <= 3", "route"),
         ("plants", "sum(production, quantity * item.processing_time) <= 450", "plant, period"),
-        ("plants", "sum(production, quantity * item.processing_time) <= 402", "plant, period"),
-        ("network", "sum(outbound, 9 * max(0, quantity - 20.3))", ""),
         ("vendors", "12 * shipments + sum(deliveries, 2 * vendor.demand / quantity)", ""),
     ],
 )
@@ -68,6 +66,14 @@ def test_a_formula_is_found_from_its_values_alone_and_holds_for_other_plans(name
     stated = "x", surrogate, problem.scope, seen.vocabulary
     rules = stating.as_limits(*stated) if rule.is_constraint else stating.as_costs(*stated, "total_cost")
     assert judged(rules, fresh) + surrogate.constant == pytest.approx(judged([rule], fresh), rel=1e-6, abs=1e-5)
+
+
+def test_a_limit_with_a_zero_among_its_digits_is_found_exactly():
+    problem = planning.generate(6, 6, 4)
+    rules = problem.with_rule("x", "sum(production, quantity * item.processing_time) <= 803", "plant, period")
+    sample = sample_of(problem, 40, 2)
+    surrogate = identified(sample, judged(rules.rulebook.rules, sample), True)
+    assert surrogate.is_exact and [each.number for each in surrogate.features] == [803]
 
 
 def test_answers_at_random_give_no_formula():

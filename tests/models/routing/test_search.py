@@ -242,3 +242,15 @@ def test_an_operator_that_spoils_the_permutation_is_told(model, method):
     toolbox.register("mate", tools.cxUniform, indpb=0.5)
     with pytest.raises(deap_supply.InputError, match="must be a permutation"):
         deap_supply.solve(problem, toolbox=toolbox, seed=1, generations=5, population=10)
+
+
+def test_a_first_plan_takes_another_vehicle_rather_than_be_slightly_late():
+    rng = np.random.default_rng(1)
+    stops = [{"stop": "depot", "x": 0.5, "y": 0.5, "demand": 0}] + [
+        {"stop": f"s{n}", "x": x, "y": y, "demand": 1, "earliest": 0, "latest": 1 + 3 * late, "service_time": 0.2}
+        for n, (x, y, late) in enumerate(rng.random((60, 3)))
+    ]
+    problem = routing.Problem(stops=stops, vehicles=[{"vehicle": "van", "count": 60, "fixed_cost": 1000}])
+    toolbox = routing.toolbox(problem)
+    random.seed(1)
+    assert all(problem.check(toolbox.decode(each)).feasible for each in toolbox.population(n=5))

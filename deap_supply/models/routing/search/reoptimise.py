@@ -31,6 +31,7 @@ _STEPS_A_STOP = 60  # with up to 100 stops; it grows by the root of their number
 _HOTTEST, _COOLEST_START = 1.5, 0.3  # first temperatures, in typical costs of a leg
 _COOLING = 25  # the first temperature over the last
 _BLINK = 0.01
+_FROM_NOTHING = 1e6  # on the penalties of a first plan, which should rather pay for a vehicle than be a second late
 _NO_STOPS = np.zeros(0, np.int64)
 
 
@@ -72,6 +73,8 @@ def annealed(network: Network, routes: Sequence[Route], effort: float, rules: Ro
         rules = rules.weighted(network, routes)
         effort *= random.random() ** 3  # a front needs many children, and some that no weighted sum would keep
     regions = _regions(network, routes) or [[]]
+    if len(regions) > 1:  # there may not be time for all
+        regions.sort(key=lambda region: not _is_broken(network, region))
     steps_a_stop = effort * _STEPS_A_STOP * np.clip(len(network.neighbours) / 100, 1, 10) ** 0.5
     for index, own in enumerate(regions[:_MOST_REGIONS]):
         if index and is_out_of_time():
@@ -123,8 +126,11 @@ def _searched(
     near = network.neighbours[stops, min(5, network.neighbours.shape[1] - 1)]
     leg = float(network.distance[stops, near].mean() * network.kinds["unit_cost"].mean()) or 1.0
     dear = leg * (3 if is_annealing else 300)  # without annealing to mend them, violations are a last resort
-    is_broken = is_annealing and any(excesses(network, genes_for(network, routes)))
-    tours.penalties[0] = _first_penalties(network, stops, near, dear * (_strictness() if is_broken else 1.0), leg)
+    if is_annealing:
+        strictness = _strictness() if _is_broken(network, routes) else 1.0
+    else:
+        strictness = 1.0 if routes else _FROM_NOTHING
+    tours.penalties[0] = _first_penalties(network, stops, near, dear * strictness, leg)
     if rules and rules.has_trade_off and routes and not is_annealing:
         rules = rules.weighted(network, routes)
     priced = rules.for_search(others, 3 * dear, _strictness() if is_annealing else 1.0) if rules else None
@@ -135,6 +141,10 @@ def _searched(
         last = np.empty_like(answer)
         rules.check(priced.ledger, network, [*routes_listed(last[: write_routes(tours, last)]), *others])
     return routes_listed(answer[:length])
+
+
+def _is_broken(network: Network, routes: Sequence[Route]) -> bool:
+    return any(excesses(network, genes_for(network, routes)))
 
 
 def _strictness() -> float:

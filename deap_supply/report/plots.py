@@ -66,9 +66,14 @@ def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], N
     for index, panel in enumerate(panels.values(), 1):
         draw_panel(figure.add_subplot(rows, columns, index), panel)
     summary = summarise_result(result)
-    facts = [f"{name} {value}" for name, value in summary.facts if name in (*map(label, result.best.objectives), "gap")]
+    shown = (*map(label, result.best.objectives), "gap")
+    facts = [
+        f"{name} {value}" if name != "gap" or result.optimal else value
+        for name, value in summary.facts
+        if name in shown
+    ]
     colour = "black" if summary.feasible else _BROKEN
-    figure.suptitle(literal(f"{summary.title}\n{'; '.join(facts)}"), color=colour)
+    figure.suptitle(literal(f"{summary.title}\n{'; '.join(facts)}"), color=colour, wrap=True)
     return figure
 
 

@@ -47,7 +47,7 @@ class _Region(NamedTuple):
 def constructed(network: Network, rules: RouteRules | None = None) -> list[Route]:
     """First routes, with too many optional stops, since annealing drops a route more easily than it starts one."""
     eagerness = 10 ** random.uniform(1, 2) if network.can_skip else 1.0
-    return _searched(network, _whole(network, []), rules, 0, inf, _BLINK, eagerness)
+    return _searched(network, _whole(network, []), rules, 0, inf, _BLINK, eagerness, _FROM_NOTHING)
 
 
 def completed(network: Network, routes: Sequence[Route], rules: RouteRules | None = None) -> list[Route]:
@@ -119,17 +119,16 @@ def _searched(
     temperature: float,
     blink: float,
     eagerness: float = 1.0,
+    strictness: float = 1.0,
 ) -> list[Route]:
-    """The first `temperature` is in typical costs of a leg."""
+    """The first `temperature` is in typical costs of a leg, and `strictness` multiplies the first penalties."""
     routes, others, stops, skipped = region
     tours, is_annealing = new_tours(network, free_vehicles(network, others)), temperature < inf
     near = network.neighbours[stops, min(5, network.neighbours.shape[1] - 1)]
     leg = float(network.distance[stops, near].mean() * network.kinds["unit_cost"].mean()) or 1.0
     dear = leg * (3 if is_annealing else 300)  # without annealing to mend them, violations are a last resort
-    if is_annealing:
-        strictness = _strictness() if _is_broken(network, routes) else 1.0
-    else:
-        strictness = 1.0 if routes else _FROM_NOTHING
+    if is_annealing and _is_broken(network, routes):
+        strictness = _strictness()
     tours.penalties[0] = _first_penalties(network, stops, near, dear * strictness, leg)
     if rules and rules.has_trade_off and routes and not is_annealing:
         rules = rules.weighted(network, routes)

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from deap_supply.core import Problem
 
 
-def import_each(paths: list[Path] | None) -> list[Path] | None:
+def import_each(paths: list[Path] | None) -> list[Path]:
     for path in paths or ():
         imported(path)
-    return paths
+    return paths or []  # older releases of Typer fail on None
 
 
 def imported(path: Path) -> ModuleType:

@@ -15,11 +15,11 @@ STUDY = ["example:lot-sizing", "example:distribution"], ["paper", "paper:populat
 SECONDS = 10
 
 
-def study_rate(jobs: int) -> float:
+def study_seconds(jobs: int) -> float:
     """With the start of the workers included."""
     started = perf_counter()
     deap_supply.compare(*STUDY, evaluations=35_000, jobs=jobs)
-    return 1 / (perf_counter() - started)
+    return perf_counter() - started
 
 
 def evaluations(problem: Problem, seed: int, jobs: int) -> int:
@@ -30,7 +30,7 @@ if __name__ == "__main__":
     deap_supply.compare(*STUDY[:2], 1, evaluations=200)  # compile
     table("work", "two cores against one")
     # In turns, since the machine's speed drifts.
-    row("a study of 40 runs", spread((study_rate(2) / study_rate(1) for _ in SEEDS), ".2f"))
+    row("a study of 40 runs", spread((study_seconds(1) / study_seconds(2) for _ in SEEDS), ".2f"))
     problems = {
         "routing, 100 stops": routing.generate(100),
         "distribution, 100 consumers": distribution.generate(5, 20, 100),

@@ -138,10 +138,8 @@ class Pursuit:
             numbers = np.array([float(f"{step}e{power}") for step in sorted(steps, key=lambda step: step % 5 > 0)])
             errors = left @ left - self._gains(basis, self._unit_changes(feature.values(self.sample, numbers)))
             at = int(np.argmax(errors <= errors.min() + EXACT / 10))
-            has_gained, is_close = (
-                errors[at] < 0.97 * error,
-                error < 0.03,
-            )  # a digit that is 0, as in 702, gains nothing
+            has_gained = errors[at] < 0.97 * error
+            is_close = error < 0.03  # then go on without a gain, which a digit that is 0, as in 702, cannot give
             if errors[at] < error - EXACT / 10:
                 best, error = float(numbers[at]), float(errors[at])
             if error <= EXACT or not (has_gained or is_close):

@@ -1,4 +1,5 @@
 import json
+import random
 from typing import NamedTuple
 
 import matplotlib
@@ -8,6 +9,7 @@ from hypothesis import settings
 import deap_supply
 from deap_supply.cli import main
 from deap_supply.evolution.kernels import NOTICE
+from deap_supply.evolution.seeding import seeded
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -46,6 +48,14 @@ def share_out_compiling(request):
         names = ["routing", "lot-sizing", "planning", "supplier-selection", "inventory-routing", "distribution"]
         for name in names[int(worker["workerid"][2:]) :: worker["workercount"]]:
             deap_supply.solve(deap_supply.load(f"example:{name}"), seed=1, generations=1, population=4, bound=False)
+
+
+@pytest.fixture(autouse=True)
+def repeatable(request, monkeypatch):
+    """A test draws the same numbers in every run of the suite, and so does a `solve` that it gives no seed."""
+    monkeypatch.setattr("secrets.randbelow", random.Random(request.node.nodeid).randrange)
+    with seeded(0):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -18,6 +19,7 @@ from deap_supply.rules.reading import Targets, read_rules
 from deap_supply.rules.rulebook import GROUPS, SUMMARY, Rulebook
 from deap_supply.rules.scope import PlanRows, Scope
 from deap_supply.rules.table import Rules
+from deap_supply.rules.tree import Rule
 from deap_supply.tables import Dataset
 from deap_supply.tables.formats.book import PARAMETERS, Book
 from deap_supply.tables.formats.files import PathLike, format_of, reading
@@ -72,12 +74,18 @@ class Problem(Stored):
             raise InputError(*faults)
         for doubt in doubts if warn else ():
             warnings.warn(doubt, InputWarning, stacklevel=2)
-        new = [rule.objective for rule in rules if rule.objective not in ("", *self.objectives, *self.goal_names())]
-        vars(self).update(
-            rulebook=Rulebook(self.scope, rules),
-            objectives=self.objectives | dict.fromkeys(new, "min"),
-            detail_tables=(*self.detail_tables, SUMMARY, GROUPS),
-        )
+        vars(self).update(vars(self.under(rules)), detail_tables=(*self.detail_tables, SUMMARY, GROUPS))
+
+    @property
+    def parsed_rules(self) -> Sequence[Rule]:
+        return self.rulebook.rules if self.rulebook else ()
+
+    def under(self, rules: Sequence[Rule]) -> Self:
+        """A copy that obeys these parsed rules alone. It shares the work that was done on the data."""
+        problem, known = copy(self), ("", *self.objectives, *self.goal_names())
+        new = dict.fromkeys((rule.objective for rule in rules if rule.objective not in known), "min")
+        vars(problem).update(rulebook=Rulebook(self.scope, rules) if rules else None, objectives=self.objectives | new)
+        return problem
 
     def with_rule(
         self, name: str, formula: str, per: str | Sequence[str] = "", objective: str = "", **changes: object

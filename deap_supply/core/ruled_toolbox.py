@@ -14,7 +14,7 @@ from deap_supply.core.problem import Problem
 from deap_supply.errors import InputWarning
 from deap_supply.evolution import Score
 from deap_supply.evolution.objectives import added_objectives, make_room_for
-from deap_supply.evolution.scoring import Evaluate
+from deap_supply.evolution.scoring import Evaluate, layers
 from deap_supply.evolution.seeding import seeded
 from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.tree import Rule
@@ -67,10 +67,7 @@ def _is_new(problem: Problem, rule: Rule) -> bool:
 
 
 def _has_rules(toolbox: base.Toolbox) -> bool:
-    evaluate = toolbox.evaluate
-    while evaluate is not None and not isinstance(evaluate, _Ruled):
-        evaluate = getattr(evaluate, "func", None) or getattr(evaluate, "__wrapped__", None)
-    return evaluate is not None
+    return any(isinstance(layer, _Ruled) for layer in layers(toolbox.evaluate))
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from deap_supply.core.plan import Plan
 from deap_supply.rules.scope import Dimension, PlanRows, Rows, Scope, View
 from deap_supply.tables import Dataset, Name, Period, Table, Text
 
-_AMOUNTS = ("quantity", "share")  # a plan uses a row if the first of these that it has is positive
+AMOUNTS = ("quantity", "share")  # a plan uses a row if the first of these that it has is positive
 
 
 class InUse(NamedTuple):
@@ -55,7 +55,7 @@ def _dimension(problem: Dataset, key: str, column: object) -> Dimension | None:
 
 def _used_rows(scope: Scope, view: View, table: Table) -> Rows:
     values = {name: table.values_of(name) for name in view.values}
-    amount = next((values[name] for name in _AMOUNTS if name in values), None)
+    amount = next((values[name] for name in AMOUNTS if name in values), None)
     used = slice(None) if amount is None else amount > 0
     keys = {
         key: np.fromiter(map(scope.dimensions[key].number_of.__getitem__, getattr(table, key)), np.intp, len(table))

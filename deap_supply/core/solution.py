@@ -8,7 +8,7 @@ from deap_supply.core.door import views
 from deap_supply.core.plan import Plan
 from deap_supply.evolution.scoring import TOLERANCE
 from deap_supply.rules.rulebook import SUMMARY, Verdict
-from deap_supply.tables.columns import plain
+from deap_supply.tables.columns import plain, plain_values
 from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.memory import rows_to_columns, to_frames
 from deap_supply.tables.sheet import Columns, to_rows
@@ -126,25 +126,22 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A cost that is not finite is null."""
         sheets, plan = self.plan_sheets(), self.plan.to_dict()
+        genes = {name: plain_values(each) for name, each in self.own_genes.items()}
         if self.period_names:
             plan |= {
                 name: to_rows(self._with_period_names(table.to_columns()))
                 for name, table in self.plan.written_tables().items()
             }
         return {
-            "objectives": _plain_values(self.objectives),
+            "objectives": plain_values(self.objectives),
             "feasible": self.feasible,
-            "violations": [_plain_values(violation._asdict()) for violation in self.violations],
-            "cost_parts": _plain_values(self.cost_parts),
-            "figures": _plain_values(self.figures),
+            "violations": [plain_values(violation._asdict()) for violation in self.violations],
+            "cost_parts": plain_values(self.cost_parts),
+            "figures": plain_values(self.figures),
             "plan": plan,
             "details": {name: to_rows(sheets[name]) for name in self.details if name not in self.plan.table_types()},
-            **(
-                {OWN_GENES: {name: _plain_values(each) for name, each in self.own_genes.items()}}
-                if self.own_genes
-                else {}
-            ),
-            **({"standard_errors": _plain_values(self.standard_errors), "draws": self.draws} if self.draws else {}),
+            **({OWN_GENES: genes} if genes else {}),
+            **({"standard_errors": plain_values(self.standard_errors), "draws": self.draws} if self.draws else {}),
         }
 
     def __str__(self) -> str:
@@ -152,7 +149,3 @@ class Solution:
 
     def _repr_html_(self) -> str:
         return views().html(self)
-
-
-def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
-    return {name: plain(value) for name, value in values.items()}

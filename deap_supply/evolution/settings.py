@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from deap_supply.errors import InputError
-from deap_supply.tables.columns import CellError, Column, Number, Whole
+from deap_supply.tables.columns import Column, Number, Whole
 
 _LIMITS = ("generations", "time_limit", "stall", "evaluations")
 _ALLOWED: dict[str, Column[Any, Any]] = {
@@ -41,10 +41,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self) if getattr(self, field.name) is not None):
-            try:
-                object.__setattr__(self, name, _ALLOWED[name].read(getattr(self, name)))
-            except CellError as error:
-                raise InputError(f"{name.replace('_', ' ')}: {error}") from None
+            object.__setattr__(self, name, _ALLOWED[name].checked(name.replace("_", " "), getattr(self, name)))
         if all(getattr(self, name) is None for name in _LIMITS):
             object.__setattr__(self, "stall", 100)
         if self.evaluations and not (self.crossover_rate or self.mutation_rate):

@@ -68,6 +68,10 @@ class Linear:
         constant = np.bincount(groups[groups >= 0], self.constant[groups >= 0], count).astype(float)
         return Linear(group[group >= 0], self.column[group >= 0], self.factor[group >= 0], constant)
 
+    def kept_at_nodes(self, tail: NDArray[np.integer], head: NDArray[np.integer], nodes: int) -> Linear:
+        """For the flows on a network's arcs: what enters each node less what leaves it, without the source, node 0."""
+        return self.sum_by(head - 1, nodes - 1) - self.sum_by(tail - 1, nodes - 1)
+
     def sum(self) -> Linear:
         return self.sum_by(np.zeros(self.size, np.intp), 1)
 

@@ -6,7 +6,7 @@ from math import isfinite
 
 from deap_supply.exact.answer import FAILED, INFEASIBLE
 
-_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
+SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
 class BoundWarning(UserWarning):
@@ -22,7 +22,7 @@ def checked(bound: float | None, stopped_by: str, feasible: Iterable[tuple[float
         cost, varying = cheapest
         if stopped_by == INFEASIBLE:
             return _dropped("the solver claims that no plan is feasible, but one is")
-        if bound is not None and bound - cost > _SLACK * varying + 1e-12 * max(abs(cost), varying == 0):
+        if bound is not None and bound - cost > SLACK * varying + 1e-12 * max(abs(cost), varying == 0):
             return _dropped(f"the solver's bound, {abs(bound):,.10g}, passes a feasible plan's {abs(cost):,.10g}")
         bound = None if bound is None else min(bound, cost)  # what is left is within the tolerances
     return (bound if bound is not None and isfinite(bound) else None), stopped_by

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from deap_supply.core import Problem, registry
+from deap_supply.core import registry
 from deap_supply.core.model import Provenance
 from deap_supply.evolution import Individual, is_out_of_time
 from deap_supply.evolution.deadline import deadline_at
@@ -29,7 +29,6 @@ from deap_supply.learning.sample import Sample
 from deap_supply.learning.stating import as_costs, as_limits, can_be_limits
 from deap_supply.learning.surrogate import Surrogate, identified, priced
 from deap_supply.learning.vocabulary import vocabulary_of
-from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.tree import Rule
 from deap_supply.tables import Floats
 
@@ -198,7 +197,8 @@ class Learner:
         if rules:
             build = registry.find(self.problem.model).toolboxes[self.provenance.method]
             with seeded(0):
-                operators = vars(build(self._with_rules(rules), **self.provenance.options))
+                taught = self.problem.under([*self.problem.parsed_rules, *rules])
+                operators = vars(build(taught, **self.provenance.options))
         for name in self._taught:
             setattr(self.toolbox, name, operators[name])
         self._improve: Callable[[Individual], Any] = operators["improve"]
@@ -218,13 +218,6 @@ class Learner:
 
     def _is_priced(self, lesson: Lesson) -> bool:
         return lesson.is_constraint and lesson.surrogate.error < _USELESS and not can_be_limits(lesson.surrogate)
-
-    def _with_rules(self, rules: Sequence[Rule]) -> Problem:
-        problem, own = copy(self.problem), self.problem.rulebook.rules if self.problem.rulebook else ()
-        new = [rule.objective for rule in rules if rule.objective and rule.objective not in problem.objectives]
-        objectives = problem.objectives | dict.fromkeys(new, "min")
-        vars(problem).update(rulebook=Rulebook(problem.scope, [*own, *rules]), objectives=objectives)
-        return problem
 
     def _sample(self, individuals: Sequence[Individual]) -> Sample:
         plans = [self.problem.rule_rows(self.toolbox.decode(each)) for each in individuals]

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from deap_supply.evolution import is_out_of_time
 from deap_supply.learning.sample import Answers, Product, Sample
-from deap_supply.rules.scope import Numbers, Scope
+from deap_supply.rules.scope import Numbers
 from deap_supply.tables import Floats
 
 _MOST_CELLS, _MOST_LISTS = 1_500_000, 4
@@ -24,13 +24,10 @@ class PriceList(NamedTuple):
     amount: Product
     keys: tuple[str, ...]
 
-    def shape(self, scope: Scope) -> tuple[int, ...]:
-        return tuple(len(scope.dimensions[key].names) for key in self.keys)
-
     def uses(self, sample: Sample) -> Any:
         """A sparse matrix with a row for each plan and a column for each price."""
-        plan, keys, shape = sample.plan[self.table], sample.rows[self.table].keys, self.shape(sample.scope)
-        cell = np.ravel_multi_index([keys[key] for key in self.keys], shape) if self.keys else np.zeros_like(plan)
+        plan, shape = sample.plan[self.table], sample.scope.shape(self.keys)
+        cell = sample.rows[self.table].places(self.keys, shape)
         amounts = sample.product(self.table, self.amount)
         return sparse.csr_array((amounts, (plan, cell)), shape=(len(sample.plans), prod(shape)))
 
@@ -86,4 +83,4 @@ def _price_lists(sample: Sample) -> Iterator[PriceList]:
         subsets = dict.fromkeys([*combinations(keys, 2), *combinations(keys, 1), keys, ()])
         for amount in [(), *((name,) for name in words.variables)] if len(sample.plan[table]) else ():
             lists = (PriceList(table, amount, subset) for subset in subsets)
-            yield from (each for each in lists if prod(each.shape(sample.scope)) <= _MOST_CELLS)
+            yield from (each for each in lists if prod(sample.scope.shape(each.keys)) <= _MOST_CELLS)

@@ -48,7 +48,7 @@ def _parts(
     for each, prices in surrogate.prices.items():
         term: Node = Constant(weight * prices.item(0))
         if each.keys:
-            term = Datum("learnt price", each.keys, weight * prices.reshape(each.shape(scope)))
+            term = Datum("learnt price", each.keys, weight * prices.reshape(scope.shape(each.keys)))
         for factor in each.amount:
             term = Operation("*", (vocabulary[each.table].nodes[factor], term))
         parts.append((term if each.table == NUMBERS else Aggregate("sum", each.table, term), ()))

@@ -65,7 +65,7 @@ class Surrogate:
         features, prices = {Feature(*_tuples(each)): weight for each, weight in stored["features"]}, {}
         for each, cells, values in stored["prices"]:
             price_list = PriceList(*_tuples(each))
-            prices[price_list] = np.zeros(prod(price_list.shape(scope)))
+            prices[price_list] = np.zeros(prod(scope.shape(price_list.keys)))
             prices[price_list][cells] = values
         return cls(**{**stored, "features": features, "prices": prices})
 

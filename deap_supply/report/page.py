@@ -77,8 +77,8 @@ def _exact(title: str, values: Mapping[str, object]) -> Block:
 
 def _picture(panel: Callable[[Axes], None]) -> str:
     """An SVG whose text is text, so that the browser's fonts can show any name."""
-    figure, file = Figure((6.4, 4.8), layout="constrained"), io.BytesIO()
-    plots.draw_panel(figure.add_subplot(), panel)
+    figure, file = Figure(), io.BytesIO()
+    plots.draw_panels(figure, {"": panel}, 1, (6.4, 4.8))
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}), plots.any_letters():
         figure.savefig(file, format="svg", metadata={"Date": None})
     return b64encode(file.getvalue()).decode()

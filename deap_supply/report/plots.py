@@ -61,10 +61,7 @@ def _draw_own(plot: Plot, result: Result, axes: Axes) -> None:
 def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], None]]) -> Figure:
     rows = -(-len(panels) // _PANELS_IN_A_ROW)
     columns = -(-len(panels) // rows)
-    figure.set_size_inches(4.5 + 3.3 * columns, 4.4 * rows)
-    figure.set_layout_engine("constrained")
-    for index, panel in enumerate(panels.values(), 1):
-        draw_panel(figure.add_subplot(rows, columns, index), panel)
+    draw_panels(figure, panels, columns, (4.5 + 3.3 * columns, 4.4 * rows))
     summary = summarise_result(result)
     shown = (*map(label, result.best.objectives), "gap")
     facts = [
@@ -77,9 +74,15 @@ def draw(figure: Figure, result: Result, panels: Mapping[str, Callable[[Axes], N
     return figure
 
 
-def draw_panel(axes: Axes, panel: Callable[[Axes], None]) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    panel(axes)
+def draw_panels(
+    figure: Figure, panels: Mapping[str, Callable[[Axes], None]], columns: int, inches: tuple[float, float]
+) -> None:
+    figure.set_size_inches(*inches)
+    figure.set_layout_engine("constrained")
+    for index, panel in enumerate(panels.values(), 1):
+        axes = figure.add_subplot(-(-len(panels) // columns), columns, index)
+        axes.spines[["top", "right"]].set_visible(False)
+        panel(axes)
 
 
 def save(figure: Figure, path: Path) -> None:

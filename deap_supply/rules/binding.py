@@ -10,7 +10,17 @@ import numpy as np
 from deap_supply.errors import listed, nearest, unknown
 from deap_supply.rules.scope import Scope, View
 from deap_supply.rules.syntax import DEEPEST_FORMULA, Syntax
-from deap_supply.rules.tree import COMPARISONS, Aggregate, Constant, Datum, Node, Operation, PlanNumber, Variable
+from deap_supply.rules.tree import (
+    COMPARISONS,
+    Aggregate,
+    Constant,
+    Datum,
+    Node,
+    Operation,
+    PlanNumber,
+    Variable,
+    as_condition,
+)
 
 FUNCTIONS = ("ceil", "floor", "sqrt", "log", "exp", "abs")
 AGGREGATES = ("sum", "count", "any", "max", "min")
@@ -117,7 +127,7 @@ class Binder:
         self._view = views[table.word]
         term = self.number(terms[0]) if terms else Constant(1.0)
         self._view = None
-        return Aggregate(kind, table.word, _truth(term) if terms and is_counting else term)
+        return Aggregate(kind, table.word, as_condition(term) if terms and is_counting else term)
 
     def _keys(self) -> Collection[str]:
         """Those that have a name at this place."""
@@ -217,8 +227,3 @@ class Binder:
 
 def _paired(operator: str, operands: list[Node]) -> Node:
     return reduce(lambda left, right: Operation(operator, (left, right)), operands)
-
-
-def _truth(node: Node) -> Node:
-    is_condition = isinstance(node, Operation) and node.operator in (*COMPARISONS, "and", "or", "not")
-    return node if is_condition else Operation("!=", (node, Constant(0.0)))

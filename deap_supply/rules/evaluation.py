@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.scoring import TOLERANCE
-from deap_supply.rules.scope import Numbers, PlanRows, Rows, Scope
+from deap_supply.rules.scope import PlanRows, Rows, Scope
 from deap_supply.rules.tree import (
     COMPARING_SLACK,
     ROUNDING_SLACK,
@@ -92,11 +92,11 @@ class Evaluation:
     @cached_property
     def groups(self) -> Rows:
         """Each group's keys."""
-        numbers = np.indices(self.shape).reshape(len(self.shape), self.size)
-        keys, open_key = dict(zip(self.rule.per, numbers, strict=True)), self.scope.open_key
+        rows, open_key = Rows.combinations(self.rule.per, self.shape), self.scope.open_key
+        keys = dict(rows.keys)
         if open_key and open_key.name in keys:
             keys[open_key.knows] = self.plan.tables[open_key.table].keys[open_key.knows][keys[open_key.name]]
-        return Rows(keys, {"": np.zeros(self.size)})
+        return rows._replace(keys=keys)
 
     @cached_property
     def value(self) -> Floats:
@@ -133,15 +133,10 @@ class Evaluation:
     def of(self, node: Node) -> Floats:
         return np.broadcast_to(_value(node, self.groups, self.plan.numbers, self), self.size)
 
-    def group_of(self, rows: Rows) -> Numbers:
-        if not self.rule.per:
-            return np.zeros(rows.size, dtype=np.intp)
-        return np.asarray(np.ravel_multi_index([rows.keys[key] for key in self.rule.per], self.shape))
-
     @np.errstate(all="ignore")
     def aggregate(self, node: Aggregate) -> Floats:
         rows = self.plan.tables[node.table]
-        terms, group = row_values(node.term, rows, self.plan.numbers), self.group_of(rows)
+        terms, group = row_values(node.term, rows, self.plan.numbers), rows.places(self.rule.per, self.shape)
         if node.kind in ("max", "min"):
             extremes = np.zeros(self.size)
             extremes[group] = terms
@@ -158,7 +153,8 @@ class Evaluation:
         for node in (node for root in (self.rule.value, self.rule.limit) for node in walk(root)):
             if isinstance(node, Aggregate):
                 rows = self.plan.tables[node.table]
-                lacking = ~np.isfinite(row_values(node.term, rows, self.plan.numbers)) & (self.group_of(rows) == group)
+                is_member = rows.places(self.rule.per, self.shape) == group
+                lacking = is_member & ~np.isfinite(row_values(node.term, rows, self.plan.numbers))
                 if lacking.any():
                     return f"{node.table} {self._row_name(rows, int(lacking.argmax()), tuple(rows.keys))}".strip()
         return ""

@@ -10,7 +10,7 @@ from deap_supply.rules.binding import Binder
 from deap_supply.rules.scope import Scope
 from deap_supply.rules.syntax import FormulaError, Syntax, parse
 from deap_supply.rules.table import Rules
-from deap_supply.rules.tree import Aggregate, PlanNumber, Rule, Variable, walk
+from deap_supply.rules.tree import Aggregate, PlanNumber, Rule, columns_read
 from deap_supply.tables.columns import CellError
 from deap_supply.tables.labels import tidy
 
@@ -38,7 +38,7 @@ def read_rules(table: Rules, scope: Scope, targets: Targets) -> Reading:
         column = "per"
         try:
             per = _keys(table.per[row], scope)
-            groups += prod(len(scope.dimensions[key].names) for key in per if not scope.is_open(key))
+            groups += prod(scope.shape(key for key in per if not scope.is_open(key)))
             if groups > MOST_GROUPS:
                 raise CellError(f"the rules up to here have {groups:,} groups; the limit is {MOST_GROUPS:,}")
             syntax, binder, column = parse(formula), Binder(scope, per), "objective"
@@ -82,12 +82,7 @@ def _rules(name: str, syntax: Syntax, binder: Binder, objective: str, targets: T
 
 
 def _reads_a_moment(scope: Scope, rule: Rule) -> bool:
-    return any(
-        isinstance(inner, Variable) and inner.name in scope.views[node.table].moments
-        for node in rule.nodes()
-        if isinstance(node, Aggregate)
-        for inner in walk(node.term)
-    )
+    return any(read.intersection(scope.views[table].moments) for table, read in columns_read([rule]).items())
 
 
 def _objective(name: str, targets: Targets) -> str:

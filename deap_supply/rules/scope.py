@@ -1,6 +1,6 @@
 """What a formula may see. A model declares only this; by default it follows from the tables of its plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import isnan, prod
@@ -69,6 +69,17 @@ class Rows(NamedTuple):
     def size(self) -> int:
         return len(next(iter([*self.keys.values(), *self.values.values()])))
 
+    @classmethod
+    def combinations(cls, keys: Sequence[str], shape: Sequence[int]) -> "Rows":
+        """A row for each combination of the keys' names. Without keys there is one."""
+        numbers = np.indices(shape).reshape(len(shape), prod(shape))
+        return cls(dict(zip(keys, numbers, strict=True)), {"": np.zeros(prod(shape))})
+
+    def places(self, keys: Sequence[str], shape: Sequence[int]) -> Numbers:
+        """Each row's place among those combinations."""
+        numbers = [self.keys[key] for key in keys]
+        return np.asarray(np.ravel_multi_index(numbers, shape)) if keys else np.zeros(self.size, np.intp)
+
 
 class PlanRows(NamedTuple):
     """A plan as formulas see it. `open_names` are what the open key's rows are called, as route numbers."""
@@ -97,6 +108,10 @@ class Scope:
 
     def is_open(self, key: str) -> bool:
         return self.open_key is not None and key == self.open_key.name
+
+    def shape(self, keys: Iterable[str]) -> tuple[int, ...]:
+        """How many names each of these keys has. None of them is open."""
+        return tuple(len(self.dimensions[key].names) for key in keys)
 
     def joins(self, view: View) -> Mapping[str, Mapping[str, str]]:
         keys = {key for key in view.keys if not self.is_open(key)}

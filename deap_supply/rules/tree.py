@@ -4,7 +4,7 @@ Every name is resolved and every value is a number: texts are numbered, and a ke
 NaN stands for "no value", and passes through every operation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -103,6 +103,20 @@ def walk(node: Node) -> Iterator[Node]:
 def is_static(node: Node) -> bool:
     """Whether its value follows from the problem's data and the keys alone."""
     return all(isinstance(each, Constant | Datum | Operation) for each in walk(node))
+
+
+def as_condition(node: Node) -> Node:
+    """1 where the node is not 0, and else 0."""
+    is_condition = isinstance(node, Operation) and node.operator in (*COMPARISONS, "and", "or", "not")
+    return node if is_condition else Operation("!=", (node, Constant(0.0)))
+
+
+def columns_read(rules: Iterable[Rule]) -> dict[str, set[str]]:
+    """For each table that the rules go over, the plan's columns that they read in it."""
+    read: dict[str, set[str]] = {}
+    for node in (node for rule in rules for node in rule.nodes() if isinstance(node, Aggregate)):
+        read.setdefault(node.table, set()).update(each.name for each in walk(node) if isinstance(each, Variable))
+    return read
 
 
 def capacity_rule(name: str, table: str, column: str, use: Datum, limit: float, per: tuple[str, ...] = ()) -> Rule:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from deap_supply.core import Plan, Problem, Solution
+from deap_supply.core.scopes import AMOUNTS
 from deap_supply.errors import InputError, InputWarning, shown
 from deap_supply.evolution import Individual
 from deap_supply.evolution.individuals import content_of
@@ -22,7 +23,6 @@ from deap_supply.solving.own_terms import Reader
 Amounts: TypeAlias = dict[str, Counter[Any]]
 
 _MOST_KEPT = 300
-_SIZES = ("quantity", "share")
 
 
 class Archive:
@@ -84,7 +84,7 @@ def _amounts(problem: Problem, plan: Any) -> Amounts:
 
 def _by_row(problem: Problem, rows: Rows) -> Counter[Any]:
     keys = [names.tolist() for key, names in rows.keys.items() if not problem.scope.is_open(key)]
-    size = next((rows.values[name] for name in _SIZES if name in rows.values), None)
+    size = next((rows.values[name] for name in AMOUNTS if name in rows.values), None)
     if size is None and len(keys) == len(rows.keys):
         keys += [values.tolist() for values in rows.values.values()]
     amounts: Counter[Any] = Counter()

@@ -7,7 +7,6 @@ from dataclasses import replace
 from deap_supply.core import Model, Plan, Problem, Solution
 from deap_supply.core.door import views
 from deap_supply.core.model import MILP, Proof
-from deap_supply.errors import InputError
 from deap_supply.evolution import Individual
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.stopping import INTERRUPTED
@@ -17,17 +16,14 @@ from deap_supply.rules.linear import NotLinearError
 from deap_supply.solving.relaxing import Prover, clash, holds_without, keeping, prove, rule_names
 from deap_supply.solving.result import Result
 from deap_supply.solving.starts import check_genes
-from deap_supply.tables.columns import CellError, Number
+from deap_supply.tables.columns import Number
 
 BOUND_SECONDS = 5.0
 MILP_SECONDS = 60.0
 
 
 def bound_seconds(bound_time: float | None) -> float:
-    try:
-        return BOUND_SECONDS if bound_time is None else float(Number("seconds for the bound").read(bound_time))
-    except CellError as error:
-        raise InputError(f"bound time: {error}") from None
+    return BOUND_SECONDS if bound_time is None else Number("seconds for the bound").checked("bound time", bound_time)
 
 
 def bounded(model: Model, result: Result, seconds: float = BOUND_SECONDS, progress: bool | None = False) -> Result:

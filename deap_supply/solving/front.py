@@ -15,7 +15,7 @@ from deap_supply.errors import InputError, unknown
 from deap_supply.evolution import measures
 from deap_supply.evolution.objectives import Sense
 from deap_supply.tables import Floats, Number
-from deap_supply.tables.columns import CellError, plain
+from deap_supply.tables.columns import plain
 from deap_supply.tables.labels import tidy
 from deap_supply.tables.sheet import Columns
 
@@ -113,8 +113,5 @@ def read_limits(
             raise InputError(f"{place}: {problem.model} has one objective, so there is no front to choose from")
         if tidy(name) not in names:
             raise InputError(f"{place}: {unknown('objective', name, names.values())}")
-        try:
-            read[names[tidy(name)]] = _LIMIT.read(limit)
-        except CellError as error:
-            raise InputError(f"{place} {name}: {error}") from None
+        read[names[tidy(name)]] = _LIMIT.checked(f"{place} {name}", limit)
     return read

@@ -6,30 +6,21 @@ from typing import Any, TypeAlias
 
 from deap_supply.core import Plan, Problem
 from deap_supply.core.model import Proof
+from deap_supply.core.scopes import AMOUNTS
 from deap_supply.exact import INFEASIBLE, Deadline
 from deap_supply.rules.linear import NotLinearError, can_leave_out
-from deap_supply.rules.rulebook import Rulebook
-from deap_supply.rules.tree import Rule
 
 Prover: TypeAlias = Callable[[Any, float, Any], Proof]
-
-_AMOUNTS = ("quantity", "share")  # positive in every row that a formula sees
 
 
 def rule_names(problem: Problem) -> list[str]:
     """The rules that bear on the first objective, or on which plans are feasible."""
     others = list(problem.objectives)[1:]
-    return list(dict.fromkeys(rule.name for rule in _rules(problem) if rule.objective not in others))
+    return list(dict.fromkeys(rule.name for rule in problem.parsed_rules if rule.objective not in others))
 
 
 def keeping(problem: Problem, names: Collection[str]) -> Problem:
-    """The problem with these rules alone. It shares the work that was done on its data, such as the goals' levels."""
-    kept = [rule for rule in _rules(problem) if rule.name in names]
-    if len(kept) == len(_rules(problem)):
-        return problem
-    relaxed = object.__new__(type(problem))
-    vars(relaxed).update(vars(problem), rulebook=Rulebook(problem.scope, kept) if kept else None)
-    return relaxed
+    return problem.under([rule for rule in problem.parsed_rules if rule.name in names])
 
 
 def prove(prover: Prover, problem: Problem, deadline: Deadline, known: Plan | None) -> Proof:
@@ -41,8 +32,8 @@ def prove(prover: Prover, problem: Problem, deadline: Deadline, known: Plan | No
 
 def holds_without(prover: Prover, problem: Problem, name: str) -> bool:
     """Whether a bound stays sound if the rule is left out. A user's own model may have columns of either sign."""
-    never_negative = None if _takes_rules(prover) else _AMOUNTS
-    return all(can_leave_out(rule, problem.scope, never_negative) for rule in _rules(problem) if rule.name == name)
+    never_negative = None if _takes_rules(prover) else AMOUNTS
+    return all(can_leave_out(rule, problem.scope, never_negative) for rule in problem.parsed_rules if rule.name == name)
 
 
 def clash(prover: Prover, problem: Problem, names: Sequence[str], seconds: float) -> tuple[tuple[str, ...], bool]:
@@ -76,10 +67,6 @@ def clash(prover: Prover, problem: Problem, names: Sequence[str], seconds: float
             if do_clash(some, 1 / 3):
                 return some, is_smallest
     return needed, is_smallest and not deadline.is_interrupted
-
-
-def _rules(problem: Problem) -> Sequence[Rule]:
-    return problem.rulebook.rules if problem.rulebook else ()
 
 
 def _takes_rules(prover: Prover) -> bool:

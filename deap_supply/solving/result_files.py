@@ -1,7 +1,6 @@
 """What a saved result holds, as JSON and as sheets, and reading that back."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from deap_supply.core.plan import FRONT
 from deap_supply.core.solution import OWN_GENES
 from deap_supply.errors import InputError
 from deap_supply.solving.outcome import Outcome
-from deap_supply.tables.columns import is_blank, plain
+from deap_supply.tables.columns import is_blank, plain, plain_values
 from deap_supply.tables.formats.book import PARAMETERS
 from deap_supply.tables.formats.files import JSON, format_of, read_book, reading
 from deap_supply.tables.formats.json_file import read_json
@@ -42,7 +41,7 @@ def sheets(result: Outcome) -> dict[str, Columns]:
     summary = best.objectives | errors | {"feasible": best.feasible} | _headline(result) | best.figures
     # Each value is JSON, so that a workbook keeps all that a .json file does.
     run = {name: json.dumps(value, ensure_ascii=False) for name, value in _run(result).items()}
-    tables = {SUMMARY: name_value_columns({name: plain(value) for name, value in summary.items()})}
+    tables = {SUMMARY: name_value_columns(plain_values(summary))}
     parameters = name_value_columns(_stamp(result) | best.plan.parameters.to_dict())
     tables |= best.plan_sheets() | {PARAMETERS: parameters} | best.audit_sheets()
     tables |= result.front.sheets() if result.front else {}
@@ -111,15 +110,15 @@ def _headline(result: Outcome) -> dict[str, Any]:
 
 def _run(result: Outcome) -> dict[str, Any]:
     problem = result.problem
-    noise = [{"standard_errors": _plain_values(each.standard_errors), "draws": each.draws} for each in result.solutions]
+    noise = [{"standard_errors": plain_values(each.standard_errors), "draws": each.draws} for each in result.solutions]
     return {
         **({"chosen": result.front.chosen, "limits": dict(result.limits)} if result.front else {}),
         "source": problem.source_name,
-        "overrides": _plain_values(problem.overrides),
+        "overrides": plain_values(problem.overrides),
         **({"names": dict(problem.names)} if problem.names else {}),
         "parameters": problem.parameters.to_dict(),
-        "options": _plain_values(result.options),
-        "settings": _plain_values(asdict(result.settings)) if result.settings else None,
+        "options": plain_values(result.options),
+        "settings": plain_values(asdict(result.settings)) if result.settings else None,
         "edits": list(result.edits),
         "own_objective": result.own_objective,
         **({"own_terms": list(result.own_terms)} if result.own_objective else {}),
@@ -135,10 +134,6 @@ def _run(result: Outcome) -> dict[str, Any]:
 def _reading(result: Outcome) -> dict[str, Columns]:
     notes = worth_telling(result.problem.reading)
     return {READING: as_columns(notes)} if notes else {}
-
-
-def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
-    return {name: plain(value) for name, value in values.items()}
 
 
 def _logbook(result: Outcome) -> Columns:

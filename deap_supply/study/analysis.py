@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from deap_supply.errors import InputError, unknown
+from deap_supply.solving.parallel.workers import Record
 from deap_supply.study import statistics
 from deap_supply.study.runs import COLUMNS, frame_columns, runs_table, sign_of, with_added_objectives
 from deap_supply.study.store import FORMAT, LATEST_FORMAT
-from deap_supply.study.trials import Record
 from deap_supply.tables.sheet import to_rows
 from deap_supply.version import __version__
 

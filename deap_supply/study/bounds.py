@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from deap_supply.core import Problem, registry
+from deap_supply.exact.soundness import SLACK
 from deap_supply.solving.bounding import bound_on
-from deap_supply.study.trials import Record
+from deap_supply.solving.parallel.workers import Record
 from deap_supply.tables.columns import plain
-
-_SLACK = 1e-5  # a plan may use the audit's tolerance on its constraints
 
 
 def add_bounds(
@@ -36,7 +35,7 @@ def tightest_bound(about: Mapping[str, Any], runs: Sequence[Record], sign: float
     if not bounds or len(about["objectives"]) > 1 or not _can_be_bounded(runs):
         return None
     feasible = [run for run in runs if run.get("feasible") and run["value"] is not None]
-    if any(max(bounds) - sign * run["value"] > _SLACK * (run["gap_base"] or 1.0) for run in feasible):
+    if any(max(bounds) - sign * run["value"] > SLACK * (run["gap_base"] or 1.0) for run in feasible):
         return None
     return float(sign * min([max(bounds), *(sign * run["value"] for run in feasible)]))
 

@@ -16,7 +16,7 @@ from deap_supply.evolution import Settings
 from deap_supply.report.progress import bar
 from deap_supply.solving.bounding import bound_seconds
 from deap_supply.solving.loading import EXAMPLE, load
-from deap_supply.solving.parallel.workers import LOST, extra, process_count
+from deap_supply.solving.parallel.workers import LOST, Record, extra, process_count
 from deap_supply.study import workers
 from deap_supply.study.bounds import add_bounds
 from deap_supply.study.contenders import Entries, contenders_of, identities
@@ -24,7 +24,7 @@ from deap_supply.study.exports import save_all
 from deap_supply.study.identity import identity
 from deap_supply.study.store import Store
 from deap_supply.study.study import Study
-from deap_supply.study.trials import Measure, Record, Trial
+from deap_supply.study.trials import Measure, Trial
 from deap_supply.tables.columns import plain
 from deap_supply.tables.formats.files import PathLike
 from deap_supply.tables.labels import tidy

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 from deap_supply.core.charts import LONGEST_NAME, literal, short_names
 from deap_supply.core.wording import label
 from deap_supply.errors import InputError, unknown
-from deap_supply.report.plots import draw_panel
+from deap_supply.report.plots import draw_panels
 from deap_supply.study.analysis import Analysis
 from deap_supply.study.runs import is_front, sign_of
 from deap_supply.study.views import value_name
@@ -40,11 +40,7 @@ def panels(study: Analysis, names: Sequence[str] = ()) -> dict[str, Callable[[Ax
 def draw(figure: Figure, study: Analysis, names: Sequence[str]) -> Figure:
     chosen = panels(study, names)
     columns = min(2, len(chosen))
-    rows = -(-len(chosen) // columns)
-    figure.set_size_inches(6 * columns, 4.2 * rows)
-    figure.set_layout_engine("constrained")
-    for index, panel in enumerate(chosen.values(), 1):
-        draw_panel(figure.add_subplot(rows, columns, index), panel)
+    draw_panels(figure, chosen, columns, (6 * columns, 4.2 * -(-len(chosen) // columns)))
     if len(study.design["instances"]) > _MOST_INSTANCES and list(chosen) != ["sweep"]:
         figure.suptitle(f"The first {_MOST_INSTANCES} of {len(study.design['instances']):,} instances")
     return figure

@@ -9,9 +9,9 @@ import pandas as pd
 from deap_supply.core.problem import NO_GAP
 from deap_supply.errors import InputError, shown
 from deap_supply.evolution.measures import corner_of, dominated_volume
+from deap_supply.solving.parallel.workers import Record
 from deap_supply.study import statistics
 from deap_supply.study.bounds import tightest_bound
-from deap_supply.study.trials import Record
 from deap_supply.tables.columns import plain
 from deap_supply.tables.sheet import Columns
 

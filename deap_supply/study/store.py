@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from deap_supply.errors import InputError, InputWarning, listed, shown
+from deap_supply.solving.parallel.workers import Record
 from deap_supply.study.bounds import keep_bounds
-from deap_supply.study.trials import Record
 from deap_supply.tables.formats.csv_folder import csv_files
 from deap_supply.tables.formats.files import check_writable, staged
 from deap_supply.tables.formats.json_file import read_json

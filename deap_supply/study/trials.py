@@ -12,13 +12,13 @@ from deap_supply.errors import InputWarning
 from deap_supply.evolution.seeding import seeded
 from deap_supply.evolution.stopping import INTERRUPTED
 from deap_supply.rules.rulebook import SUMMARY as RULES
+from deap_supply.solving.parallel.workers import Record
 from deap_supply.solving.result import Result
 from deap_supply.solving.running import solve
 from deap_supply.study.contenders import Contender
 from deap_supply.tables.columns import plain
 from deap_supply.tables.sheet import to_rows
 
-Record: TypeAlias = dict[str, Any]
 Measure: TypeAlias = Callable[[Result], Mapping[str, float | None]]
 
 _CURVE_POINTS = 200

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any, TypeAlias
 
-from deap_supply.solving.parallel.workers import Apart, connected, extra, lost, on_dask_worker
-from deap_supply.study.trials import Record, Trial, run_trial
+from deap_supply.solving.parallel.workers import Apart, Record, connected, extra, lost, on_dask_worker
+from deap_supply.study.trials import Trial, run_trial
 
 Outcomes: TypeAlias = Generator[tuple[Trial, Record], None, None]
 

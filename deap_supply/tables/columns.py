@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Decimal
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeAlias, TypeVar, overlo
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.errors import shown, unknown
+from deap_supply.errors import InputError, shown, unknown
 
 Floats: TypeAlias = NDArray[np.float64]
 One = TypeVar("One")
@@ -25,7 +25,7 @@ LARGEST = 1e15
 
 # Stricter than float(), which also takes "nan", "inf" and "1_000".
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 _LINE_BREAK = re.compile(r" *[\t\r\n][\t\r\n ]*")
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 # With the words that Excel writes in some other languages.
@@ -79,6 +79,10 @@ def plain(value: object) -> object:
     return int(value) if value.is_integer() and abs(value) <= LARGEST else float(value)
 
 
+def plain_values(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: plain(value) for name, value in values.items()}
+
+
 @dataclass(eq=False)
 class Column(Generic[One, Many]):
     """A declared column. It reads as one value on a `Record`, and as all its values on a `Table`.
@@ -99,6 +103,13 @@ class Column(Generic[One, Many]):
     def read(self, cell: object) -> One:
         """The value of a cell that is not blank."""
         raise NotImplementedError
+
+    def checked(self, place: str, value: object) -> One:
+        """The value of an argument or a setting. A fault is an `InputError` that starts with `place`."""
+        try:
+            return self.read(value)
+        except CellError as error:
+            raise InputError(f"{place}: {error}") from None
 
     def pack(self, values: Sequence[One]) -> Any:
         """The column's values in the form that a table keeps them, which cannot be changed."""
@@ -139,7 +150,7 @@ class Text(Column[str, tuple[str, ...]]):
             raise CellError(f"{shown(cell)} is not text")
         text = str(text).strip().strip(_INVISIBLE).strip()
         text = text if text.isprintable() else _LINE_BREAK.sub(" ", text)  # as in a cell whose text is wrapped by hand
-        if _UNPRINTABLE.search(text):
+        if UNPRINTABLE.search(text):
             raise CellError(f"{shown(text)} holds a control character")
         if self.choices and text.lower() not in map(str.lower, self.choices):
             raise CellError(unknown("value", text, self.choices))

@@ -28,6 +28,7 @@ from deap_supply.tables.columns import (
     Period,
     Text,
     plain,
+    plain_values,
 )
 from deap_supply.tables.sheet import Columns, Origin, to_rows
 from deap_supply.tables.triangles import corners_of, crisp, folded, with_corners
@@ -83,7 +84,7 @@ class Record(_Declared, OneRow):
     def to_dict(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.columns}
         values = {name: value for name, value in values.items() if self.columns[name].is_written([value])}
-        return {name: plain(value) for name, value in (values | self.own).items()}
+        return plain_values(values | self.own)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.to_dict().items())})"

@@ -7,7 +7,7 @@ import numpy as np
 
 from deap_supply.errors import listed
 from deap_supply.exact import Programme, stacked
-from deap_supply.models.distribution.network import Network, balance_matrix
+from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.tables import Tables
 
 _SLACK = 1e-9
@@ -52,7 +52,7 @@ def _bottleneck(problem: Tables, network: Network) -> Iterator[str]:
     programme, unit = Programme(), total / len(consumers)
     flow = programme.variables("flow", len(network.arcs), high=network.arcs["capacity"].clip(max=2 * total), unit=unit)
     unmet = programme.variables("unmet", len(consumers), unit=unit)
-    arriving = balance_matrix(network) @ flow + stacked([np.zeros(network.first_consumer - 1), unmet])
+    arriving = network.balances(flow) + stacked([np.zeros(network.first_consumer - 1), unmet])
     programme.require("balance", arriving == network.demand[1:])
     programme.minimise(unmet)
     answer = programme.solve()

@@ -24,18 +24,22 @@ def has_map(problem: Tables) -> bool:
     return all(np.isfinite(problem.points(level)).all() for level in problem.sites)
 
 
-def flow_map(axes: Axes, problem: Tables, plan: Plan) -> None:
-    """Lanes are as wide as their quantities, in the colour of the site that serves; inbound ones are grey."""
-    from matplotlib import colormaps
-    from matplotlib.collections import LineCollection
-
-    places = _places(problem)
-    lanes = [
+def lanes_in_use(plan: Plan) -> list[tuple[tuple[str, str], tuple[str, str], float]]:
+    """Each one's two sites, as a level and a name, and its quantity."""
+    return [
         ((levels[0], start), (levels[1], end), quantity)
         for name, levels in ENDS.items()
         for (start, end), quantity in zip(getattr(plan, name).key_rows(), getattr(plan, name).quantity, strict=True)
         if quantity > 0
     ]
+
+
+def flow_map(axes: Axes, problem: Tables, plan: Plan) -> None:
+    """Lanes are as wide as their quantities, in the colour of the site that serves; inbound ones are grey."""
+    from matplotlib import colormaps
+    from matplotlib.collections import LineCollection
+
+    places, lanes = _places(problem), lanes_in_use(plan)
     palette = [colormaps["tab10"](index) for index in range(10) if index != 7]  # without its grey
     serving = dict.fromkeys(start for start, end, _ in lanes if end[0] == "consumers")
     colour = {site: palette[rank % len(palette)] for rank, site in enumerate(serving)}

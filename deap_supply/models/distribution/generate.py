@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, check_sizes
 from deap_supply.models.distribution.problem import Problem
-from deap_supply.tables import Floats
+from deap_supply.tables import Floats, Number
 
 
 def generate(
@@ -20,12 +20,8 @@ def generate(
     `charges` scales the opening and fixed lane costs; 0 gives the paper's linear model. With `lanes`, each consumer has
     lanes from only that many of the nearest distributors.
     """
-    for name, size in (("manufacturers", manufacturers), ("distributors", distributors), ("consumers", consumers)):
-        if size < 1:
-            raise InputError(f"{name}: {size} must be at least 1")
-    for name, amount in (("charges", charges), ("lanes", lanes)):
-        if not 0 <= amount < np.inf:
-            raise InputError(f"{name}: {amount} must be at least 0")
+    check_sizes(COUNT, manufacturers=manufacturers, distributors=distributors, consumers=consumers)
+    check_sizes(Number("0 for none"), charges=charges, lanes=lanes)
     rng = np.random.default_rng(abs(seed))
     makers, depots, places = (rng.uniform(0, 100, (size, 2)) for size in (manufacturers, distributors, consumers))
     demand = rng.integers(5, 36, consumers)

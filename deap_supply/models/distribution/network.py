@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.evolution.kernels import Records
+from deap_supply.exact import Linear
 from deap_supply.models.distribution.tables import ENDS, Tables
 from deap_supply.tables import Floats
 
@@ -39,6 +40,9 @@ class Network(NamedTuple):
     first_out: int
     first_consumer: int
     noise: float  # a quantity this small is a float's error
+
+    def balances(self, flow: Linear) -> Linear:
+        return flow.kept_at_nodes(self.arcs["tail"], self.arcs["head"], len(self.demand))
 
 
 def network_of(problem: Tables) -> Network:
@@ -101,12 +105,3 @@ def _arcs(tail: object, head: NDArray[np.intp], capacity: object, unit: object, 
     for name, values in {"tail": tail, "head": head, "capacity": capacity, "unit": unit, "fixed": fixed}.items():
         arcs[name] = np.asarray(values)
     return arcs
-
-
-def balance_matrix(network: Network) -> object:
-    """A sparse matrix that takes the arcs' flows to what stays at each node but the source."""
-    from scipy.sparse import coo_array
-
-    arcs, index = network.arcs, np.arange(len(network.arcs))
-    entries = np.repeat([1.0, -1.0], len(arcs)), (np.append(arcs["head"], arcs["tail"]), np.append(index, index))
-    return coo_array(entries, (len(network.demand), len(arcs))).tocsr()[1:]

@@ -8,10 +8,9 @@ import numpy as np
 
 from deap_supply.core.charts import ACCENT, FAINT, MAIN, MOST_BARS, capacity_bars, short_names
 from deap_supply.core.solution import Solution
-from deap_supply.models.distribution.flow_map import flow_map, has_map
+from deap_supply.models.distribution.flow_map import flow_map, has_map, lanes_in_use
 from deap_supply.models.distribution.plan import Plan
 from deap_supply.models.distribution.problem import Problem
-from deap_supply.models.distribution.tables import ENDS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,14 +31,9 @@ def _by_levels(axes: Axes, problem: Problem, plan: Plan) -> None:
     levels = list(problem.sites)
     lanes = [
         ((levels.index(first), start), (levels.index(second), end), quantity)
-        for name, (first, second) in ENDS.items()
-        for table in [getattr(plan, name)]
-        for (start, end), quantity in zip(table.key_rows(), table.quantity, strict=True)
-        if quantity > 0
+        for (first, start), (second, end), quantity in lanes_in_use(plan)
     ]
-    main_source: dict[tuple[int, str], tuple[int, str]] = {
-        end: start for start, end, _ in sorted(lanes, key=lambda lane: lane[2])
-    }
+    main_source = {end: start for start, end, _ in sorted(lanes, key=lambda lane: lane[2])}
     sites = list(dict.fromkeys(site for lane in lanes for site in lane[:2]))
     height: dict[tuple[int, str], float] = {}
     for level in range(len(levels)):

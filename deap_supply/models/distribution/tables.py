@@ -1,20 +1,19 @@
 """The tables of a distribution problem."""
 
-import sys
 from functools import cached_property
 from itertools import pairwise
-from math import inf, isnan, nan
+from math import isnan, nan
 
 import numpy as np
 
 from deap_supply.core import problem
+from deap_supply.core.columns import limit, on_a_plane, on_the_globe
 from deap_supply.core.geography import great_circles, straight_lines
 from deap_supply.models.distribution.plan import LANE_TABLES, DirectKeys, InboundKeys, OutboundKeys
 from deap_supply.tables import Floats, Key, Number, Record, Table
 from deap_supply.tables.columns import LARGEST
 from deap_supply.tables.formats.limits import check_cells
 
-_ANY_SIZE = sys.float_info.max
 _OPEN_COSTS = (
     "fixed cost, fixed, setup, setup cost, rent, rental, overhead, overhead cost, fixed charge, standing charge, "
     "lease, lease cost, running cost, operating cost, fixed operating cost, cost to open, open fee, facility cost, "
@@ -42,29 +41,8 @@ class Parameters(Record):
 
 
 class Located(Table):
-    x = Number(
-        "where it lies on a plane",
-        "distance",
-        default=nan,
-        at_least=-LARGEST,
-        since=2,
-        words="x coordinate, easting, x position",
-    )
-    y = Number(
-        "likewise", "distance", default=nan, at_least=-LARGEST, since=2, words="y coordinate, northing, y position"
-    )
-    latitude = Number(
-        "where it lies on the globe", "degrees", default=nan, at_least=-90, at_most=90, since=2, words="lat"
-    )
-    longitude = Number(
-        "likewise; distances are then km",
-        "degrees",
-        default=nan,
-        at_least=-180,
-        at_most=360,
-        since=2,
-        words="lon, long, lng",
-    )
+    x, y = on_a_plane(at_least=-LARGEST, since=2)
+    latitude, longitude = on_the_globe()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,22 +55,14 @@ class _Manufacturer(Table):
         words="plant, factory, supplier, source, origin, producer, mill, works, production site, vendor, farm, "
         "mine, quarry, refinery, cannery, brewery, dairy",
     )
-    capacity = Number(
+    capacity = limit(
         "the most that it sends",
         "units",
-        default=inf,
-        at_most=_ANY_SIZE,
         words="max unit, max volume, can supply, can ship, "
         "supply, max capacity, max supply, output, max output, production, max production, available, "
         "availability, stock, inventory, on hand, limit, throughput, max throughput",
     )
-    open_cost = Number(
-        "the cost if it sends anything",
-        "money",
-        default=0.0,
-        since=2,
-        words=_OPEN_COSTS,
-    )
+    open_cost = Number("the cost if it sends anything", "money", default=0.0, since=2, words=_OPEN_COSTS)
     unit_cost = Number(
         "the cost of making a unit",
         "money",
@@ -113,21 +83,14 @@ class _Distributor(Table):
         words="dc, warehouse, distribution centre, depot, hub, facility, cross dock, terminal, wholesaler, "
         "fulfilment centre, fulfillment centre, transshipment",
     )
-    capacity = Number(
+    capacity = limit(
         "the most that passes through",
         "units",
-        default=inf,
-        at_most=_ANY_SIZE,
         words="size, max unit, max pallet, handling limit, "
         "throughput, max throughput, max capacity, supply, max volume, max flow, limit, throughput limit, "
         "available, availability, stock, inventory",
     )
-    open_cost = Number(
-        "the cost if anything passes through",
-        "money",
-        default=0.0,
-        words=_OPEN_COSTS,
-    )
+    open_cost = Number("the cost if anything passes through", "money", default=0.0, words=_OPEN_COSTS)
     unit_cost = Number(
         "the cost of handling a unit",
         "money",

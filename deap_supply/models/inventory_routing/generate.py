@@ -1,12 +1,11 @@
 """Random inventory-routing problems of any size."""
 
-from math import inf
-
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, check_sizes
 from deap_supply.models.inventory_routing.problem import Problem
-from deap_supply.models.routing.generate import check_sizes, places_and_fleet
+from deap_supply.models.routing.generate import check_round, places_and_fleet
+from deap_supply.tables import Number
 
 _ORDERS_A_YEAR = 26
 
@@ -18,11 +17,9 @@ def generate(
 
     `room` is the vehicles' capacity, in loads of one delivery every two weeks. Below about 1 it binds.
     """
-    check_sizes("buyers", buyers, types, windows)
-    if products < 1 or not 0.01 <= room < inf:
-        raise InputError(
-            f"products: {products} must be at least 1" if products < 1 else f"room: {room} must be at least 0.01"
-        )
+    check_round(types, windows, buyers=buyers)
+    check_sizes(COUNT, products=products)
+    check_sizes(Number("a factor", at_least=0.01), room=room)
     rng = np.random.default_rng(abs(seed))
     volume = rng.integers(1, 4, products)
     demand = rng.integers(1000, 5000, (buyers, products)) * (rng.random((buyers, products)) < 0.85)

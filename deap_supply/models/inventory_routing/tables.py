@@ -1,10 +1,15 @@
 """The tables of an inventory-routing problem."""
 
 from functools import cached_property
-from math import inf
 
 from deap_supply.core import problem
-from deap_supply.models.routing.columns import ANY_SIZE, Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
+from deap_supply.core.columns import (
+    MAKING_COST,
+    PRODUCTION_RATE,
+    SETUP_COST,
+    limit,
+)
+from deap_supply.models.routing.columns import Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Key, Number, Table, Whole
 
@@ -12,11 +17,9 @@ _PLACES = ("buyers.place", "vehicles.depot", "vehicles.end")
 
 
 class Parameters(RouteParameters):
-    vendor_storage = Number(
+    vendor_storage = limit(
         "FV: the vendor's room for finished runs",
         "volume",
-        default=inf,
-        at_most=ANY_SIZE,
         words="vendor space, warehouse space, vendor capacity, storage space",
     )
     deliveries_per_year = Number(
@@ -31,20 +34,9 @@ class Parameters(RouteParameters):
 
 class Products(Table):
     product = Key("the product's name", words="item, sku, article, goods")
-    production_rate = Number(
-        "R: at least the total demand",
-        "units a year",
-        above=0,
-        words="capacity, production capacity, output, max output",
-    )
-    setup_cost = Number(
-        "Av: the cost of a production run", "money", words="changeover cost, cost per setup, batch cost, cost per run"
-    )
-    unit_cost = Number(
-        "Cv: the cost of making a unit",
-        "money",
-        words="production cost, manufacturing cost, cost per unit, variable cost, unit production cost",
-    )
+    production_rate = Number("R: at least the total demand", "units a year", above=0, words=PRODUCTION_RATE)
+    setup_cost = Number("Av: the cost of a production run", "money", words=SETUP_COST)
+    unit_cost = Number("Cv: the cost of making a unit", "money", words=MAKING_COST)
     holding_rate = Number(
         "hv: the vendor's yearly cost of holding, as a share of unit_cost",
         words="carrying rate, carrying charge, interest rate",
@@ -59,11 +51,9 @@ class _Buyer(Table):
 
 
 class Buyers(_Buyer, Places):
-    storage = Number(
+    storage = limit(
         "F: the room for reserve stock and one delivery",
         "volume",
-        default=inf,
-        at_most=ANY_SIZE,
         words="storage space, storage capacity, space, room, shelf space",
     )
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, check_sizes
 from deap_supply.models.lot_sizing.problem import Problem
+from deap_supply.tables import Number
 
 
 def generate(vendors: int = 20, truck_share: float = 0.8, seed: int = 1) -> Problem:
@@ -11,10 +12,8 @@ def generate(vendors: int = 20, truck_share: float = 0.8, seed: int = 1) -> Prob
 
     A trip's cost grows with the vendors that it calls at.
     """
-    if vendors < 1:
-        raise InputError(f"vendors: {vendors} must be at least 1")
-    if not 0 < truck_share < np.inf:
-        raise InputError(f"truck_share: {truck_share} must be a finite number greater than 0")
+    check_sizes(COUNT, vendors=vendors)
+    check_sizes(Number("a factor", above=0), truck_share=truck_share)
     rng = np.random.default_rng(abs(seed))
     product_demand, trip_cost = 5000, 35 * vendors
     demand = product_demand * rng.integers(1, 5, vendors)

@@ -1,8 +1,7 @@
 """The tables of a lot-sizing problem."""
 
-import sys
-
 from deap_supply.core import problem
+from deap_supply.core.columns import ANY_SIZE, HOLDING_COST, MAKING_COST, PRODUCTION_RATE, SETUP_COST
 from deap_supply.models.lot_sizing.plan import Plan, SynchronizedPlan
 from deap_supply.tables import Flag, Key, Number, Record, Table, Whole
 
@@ -10,27 +9,11 @@ from deap_supply.tables import Flag, Key, Number, Record, Table, Whole
 class Parameters(Record):
     demand = Number("the demand for the finished product, D", "units a year", above=0, words="sales, requirement")
     production_rate = Number(
-        "the manufacturer's production rate, p > D",
-        "units a year",
-        above=0,
-        words="capacity, production capacity, output, max output",
+        "the manufacturer's production rate, p > D", "units a year", above=0, words=PRODUCTION_RATE
     )
-    setup_cost = Number(
-        "the manufacturer's cost of one set-up, Cs",
-        "money",
-        words="changeover cost, cost per setup, batch cost, cost per run",
-    )
-    unit_cost = Number(
-        "the manufacturer's cost of making a unit, C0",
-        "money",
-        words="production cost, manufacturing cost, cost per unit, variable cost, unit production cost, assembly cost",
-    )
-    holding_cost = Number(
-        "the cost of holding a finished unit, H",
-        "money a year",
-        above=0,
-        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
-    )
+    setup_cost = Number("the manufacturer's cost of one set-up, Cs", "money", words=SETUP_COST)
+    unit_cost = Number("the manufacturer's cost of making a unit, C0", "money", words=f"{MAKING_COST}, assembly cost")
+    holding_cost = Number("the cost of holding a finished unit, H", "money a year", above=0, words=HOLDING_COST)
     trip_cost = Number(
         "the fixed cost of one trip, F0",
         "money",
@@ -51,7 +34,7 @@ class Parameters(Record):
         "the most that the truck carries, W",
         "weight",
         above=0,
-        at_most=sys.float_info.max,
+        at_most=ANY_SIZE,
         words="payload, truck payload, vehicle capacity, truck load, max load",
     )
     round_trips = Flag("whether a year's trips are rounded to a whole number", default=False)
@@ -66,28 +49,15 @@ class Vendors(Table):
     demand = Number(
         "the demand for the vendor's part, Dᵢ", "units a year", above=0, words="usage, requirement, consumption"
     )
-    production_rate = Number(
-        "the vendor's production rate, Pᵢ ≥ Dᵢ",
-        "units a year",
-        above=0,
-        words="capacity, production capacity, output, max output",
-    )
-    setup_cost = Number(
-        "the vendor's cost of one set-up, Sᵢ",
-        "money",
-        words="changeover cost, cost per setup, batch cost, cost per run",
-    )
+    production_rate = Number("the vendor's production rate, Pᵢ ≥ Dᵢ", "units a year", above=0, words=PRODUCTION_RATE)
+    setup_cost = Number("the vendor's cost of one set-up, Sᵢ", "money", words=SETUP_COST)
     unit_cost = Number(
-        "the vendor's cost of making a part, Cᵢ",
-        "money",
-        words="production cost, manufacturing cost, cost per unit, variable cost, unit production cost, price, "
-        "unit price, part cost",
+        "the vendor's cost of making a part, Cᵢ", "money", words=f"{MAKING_COST}, price, unit price, part cost"
     )
     holding_cost = Number(
         "the cost of holding a part at the vendor, Hᵢ",
         "money a year",
-        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost, "
-        "vendor holding cost, supplier holding cost",
+        words=f"{HOLDING_COST}, vendor holding cost, supplier holding cost",
     )
     manufacturer_holding_cost = Number(
         "the cost of holding a part at the manufacturer, HMᵢ",

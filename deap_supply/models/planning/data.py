@@ -41,9 +41,7 @@ class Data:
         check_cells(demand.title, sum(sizes), "over all items, sites and periods, a plan has")
         self.listed = {axis: list(names) for axis, names in self.names.items()}
         self.goals = ("manufacturer", *(f"{kind}:{name}" for kind in ("dc", "retailer") for name in self.names[kind]))
-        self.senses = np.array(
-            [-1.0 if goal.startswith("retailer:") else 1.0 for goal in self.goals]
-        )  # 1: more is better
+        self.senses = np.where([goal.startswith("retailer:") for goal in self.goals], -1.0, 1.0)  # 1: more is better
         self.retailer_of = np.array([self.names["retailer"][retailer] for retailer, _ in self.names[ACCOUNT]])
 
         self.production_cost = self._grid(problem.items, "production_cost", 0.0)

@@ -9,8 +9,7 @@ import numpy as np
 from deap_supply.errors import listed, shown, unknown
 from deap_supply.exact import Answer
 from deap_supply.models.planning.data import AXES, Data
-from deap_supply.models.planning.lp import least_unmet
-from deap_supply.models.planning.network import Network
+from deap_supply.models.planning.network import Network, least_unmet
 from deap_supply.models.planning.tables import Tables
 
 _WEIGHTS = ("manufacturer_weight", "dc_weight", "retailer_weight")

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, SHARE, check_sizes
 from deap_supply.models.planning.problem import Problem
-from deap_supply.tables import Floats
+from deap_supply.tables import Floats, Number
 
 _LETTERS = {"item": "I", "plant": "P", "dc": "D", "retailer": "R", "customer": "C"}
 
@@ -28,12 +28,9 @@ def generate(
     With `fuzziness`, each demand is a triangle that reaches that share below its likely value, and twice it above.
     """
     sizes = {"item": items, "plant": plants, "dc": dcs, "retailer": retailers, "customer": customers, "period": periods}
-    if faults := [f"{key}s: {size} must be at least 1" for key, size in sizes.items() if size < 1]:
-        raise InputError(*faults)
-    if not 1 <= room <= 1e6:
-        raise InputError(f"room: {room} must be from 1 to 1,000,000")
-    if not 0 <= fuzziness <= 1:
-        raise InputError(f"fuzziness: {fuzziness} must be from 0 to 1")
+    check_sizes(COUNT, **{f"{key}s": size for key, size in sizes.items()})
+    check_sizes(Number("a factor", at_least=1, at_most=1e6), room=room)
+    check_sizes(SHARE, fuzziness=fuzziness)
     rng = np.random.default_rng(abs(seed))
 
     def draw(low: float, high: float, keys: str) -> Floats:

@@ -9,8 +9,7 @@ from deap_supply.errors import InputError
 from deap_supply.exact import UNBOUNDED
 from deap_supply.exact.progress import report_step
 from deap_supply.models.planning.data import Data
-from deap_supply.models.planning.lp import flow_programme
-from deap_supply.models.planning.network import Network
+from deap_supply.models.planning.network import Network, flow_programme
 from deap_supply.models.planning.tables import Tables
 from deap_supply.tables import Floats
 
@@ -45,8 +44,7 @@ def levels_of(problem: Tables, data: Data, network: Network) -> Levels:
     table, given = problem.goals, problem.parameters
     rows = [table.row_of.get(goal, -1) for goal in data.goals]
     best, worst = (np.append(table.crisp(name, data.degree), np.nan)[rows] for name in ("best", "worst"))
-    can_pass = ~np.isnan(best)
-    sense = np.array([-1.0 if goal.startswith("retailer:") else 1.0 for goal in data.goals])
+    can_pass, sense = ~np.isnan(best), data.senses
     # A cost counts in a goal's scale only on an arc that is used, so a prohibitive one on a closed arc does no harm.
     per_unit = np.where(can_pass & ~np.isnan(worst), _largest_terms(network, network.capacity > 0), 0.0)
     wanted = [(best, goal, sense[goal]) for goal in np.flatnonzero(np.isnan(best))]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from deap_supply.exact import Answer, Linear, Programme
 from deap_supply.models.planning.data import ACCOUNT, AXES, Data
 from deap_supply.tables import Floats
 
@@ -45,11 +46,6 @@ class Network(NamedTuple):
     row_of: dict[str, Numbers]
     unit: float
     item: Numbers
-
-    def balance(self) -> csr_array:
-        """Times the flows, what comes into each node less what leaves it. That must equal `demand`, but at node 0."""
-        arcs = np.arange(len(self.tail))
-        return _matrix([(self.head, arcs, 1.0), (self.tail, arcs, -1.0)], len(self.demand), len(arcs))
 
 
 def network_of(data: Data) -> Network:
@@ -104,6 +100,30 @@ def network_of(data: Data) -> Network:
         unit=float(data.demand[data.demand > 0].mean()) if data.demand.any() else 1.0,
         item=np.concatenate([np.nonzero(numbers >= 0)[0] for numbers in arcs]),
     )
+
+
+def flow_programme(network: Network, capacity: Floats | None = None) -> tuple[Programme, Linear]:
+    """All feasible plans, without a cost yet. The flows are the first variables."""
+    programme, capacity = Programme(), network.capacity if capacity is None else capacity
+    flow = programme.variables("flow", len(capacity), high=capacity, unit=network.unit)
+    programme.require("limits", network.uses @ flow <= network.limits)
+    balances = flow.kept_at_nodes(network.tail, network.head, len(network.demand))
+    programme.require("balance", balances == network.demand[1:])
+    return programme, flow
+
+
+def least_unmet(network: Network) -> Answer:
+    """The flows that leave the least demand unmet. Where that is none, they are a plan that is merely feasible."""
+    is_unmet = np.isin(np.arange(len(network.capacity)), network.unmet)
+    programme, flow = flow_programme(network, np.where(is_unmet, np.inf, network.capacity))
+    programme.minimise(flow[is_unmet])
+    return programme.solve(interior=True)
+
+
+def feasible_flows(network: Network) -> Floats:
+    """A plan that is merely feasible, or no flow at all if the solver fails."""
+    flows = least_unmet(network).values
+    return np.zeros(len(network.capacity)) if flows is None else flows
 
 
 def _goal_terms(data: Data, arcs: list[Numbers]) -> list[Terms]:

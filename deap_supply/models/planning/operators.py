@@ -12,8 +12,7 @@ from deap_supply.exact import Answer, Linear
 from deap_supply.models.planning import genome
 from deap_supply.models.planning.exact.formulation import formulate
 from deap_supply.models.planning.genome import Quantities
-from deap_supply.models.planning.lp import feasible_flows
-from deap_supply.models.planning.network import Numbers
+from deap_supply.models.planning.network import Numbers, feasible_flows
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
 from deap_supply.models.planning.search.graph import Graph, shifted

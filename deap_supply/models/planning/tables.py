@@ -3,6 +3,10 @@
 from math import inf, nan
 
 from deap_supply.core import problem
+from deap_supply.core.columns import (
+    HOLDING_COST,
+    ITEM,
+)
 from deap_supply.models.planning.plan import OfDc, OfItem, OfPeriod, OfPlant, OfRetailer
 from deap_supply.tables import Fuzzy, Key, Number, Period, Record, Table, Text, Whole
 
@@ -23,7 +27,7 @@ class Parameters(Record):
 
 
 class Items(Table):
-    item = Key("the item's name", words="product, sku, part, article, material, component, goods")
+    item = Key("the item's name", words=ITEM)
     production_cost = Fuzzy(
         "the cost of making a unit",
         "money",
@@ -92,13 +96,7 @@ class Storage(OfPeriod):
 
 
 class PaidStorage(Storage):
-    holding_cost = Fuzzy(
-        "the cost of a unit in stock then",
-        "money",
-        default=0.0,
-        per="units",
-        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
-    )
+    holding_cost = Fuzzy("the cost of a unit in stock then", "money", default=0.0, per="units", words=HOLDING_COST)
 
 
 class PlantStorage(OfItem, OfPlant, PaidStorage):

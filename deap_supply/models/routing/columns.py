@@ -1,11 +1,10 @@
 """The tables and columns of any problem that has routes."""
 
-import sys
 from math import inf, nan
 
+from deap_supply.core.columns import ANY_SIZE, limit, on_a_plane, on_the_globe
 from deap_supply.tables import Flag, Key, Moment, Number, Record, Table, Text, Whole
 
-ANY_SIZE = sys.float_info.max
 ROUNDINGS = ("none", "nearest", "truncate", "thousandths")
 ANYWHERE = "anywhere"  # the end of an open route
 
@@ -41,34 +40,8 @@ class RouteParameters(Record):
 class Places(Table):
     """A subclass adds the key."""
 
-    x = Number(
-        "a coordinate; needed without `travel`",
-        "distance",
-        default=nan,
-        at_least=-inf,
-        words="x coordinate, easting, x position",
-    )
-    y = Number(
-        "the other coordinate", "distance", default=nan, at_least=-inf, words="y coordinate, northing, y position"
-    )
-    latitude = Number(
-        "in place of x and y; distances are then kilometres",
-        "degrees",
-        default=nan,
-        at_least=-90,
-        at_most=90,
-        since=2,
-        words="lat",
-    )
-    longitude = Number(
-        "the other coordinate on the globe",
-        "degrees",
-        default=nan,
-        at_least=-180,
-        at_most=360,
-        since=2,
-        words="lon, long, lng",
-    )
+    x, y = on_a_plane(at_least=-inf)
+    latitude, longitude = on_the_globe()
     place_ = Text("its name in `travel`, if that is not its own", default="", since=2)
     earliest = Moment(
         "the first moment that service may start; at the depot, when routes leave",
@@ -104,19 +77,15 @@ class Vehicles(Table):
         default=1,
         words="number, available, quantity, number available, how many, fleet size, unit, vehicle, truck, van",
     )
-    capacity = Number(
+    capacity = limit(
         "the most that one carries",
         "load",
-        default=inf,
-        at_most=ANY_SIZE,
         words="payload, max payload, max load, load, max weight, weight, weight limit, load limit, max capacity, "
         "pallet",
     )
-    max_duration = Number(
+    max_duration = limit(
         "the most travel, service and wait_time in a route",
         "time",
-        default=inf,
-        at_most=ANY_SIZE,
         words="max route time, max route duration, max time, duration limit, max driving time",
     )
     unit_cost = Number(
@@ -146,19 +115,12 @@ class Vehicles(Table):
         since=2,
         words="end depot, end location, finish",
     )
-    max_distance = Number(
-        "the longest route",
-        "distance",
-        default=inf,
-        at_most=ANY_SIZE,
-        since=2,
-        words="range, distance limit, max km, max mile, max route length",
+    max_distance = limit(
+        "the longest route", "distance", since=2, words="range, distance limit, max km, max mile, max route length"
     )
-    max_shift = Number(
+    max_shift = limit(
         "the most time from leaving to returning, with idling",
         "time",
-        default=inf,
-        at_most=ANY_SIZE,
         since=2,
         words="shift length, shift, max shift length, max hour, working hour, max working time",
     )

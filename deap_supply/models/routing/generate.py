@@ -1,11 +1,12 @@
 """Random routing problems of any size."""
 
+from dataclasses import replace
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, SHARE, check_sizes
 from deap_supply.models.routing.problem import Problem
 from deap_supply.models.routing.roads import MOST_STOPS
 from deap_supply.tables import Floats
@@ -16,7 +17,7 @@ _OPENS, _CLOSES, _SHIFT = 360, 1080, 480  # minutes
 def generate(stops: int = 50, types: int = 3, windows: float = 0.7, seed: int = 1) -> Problem:
     """Stops in towns and between them, served in one day. `windows` is the share of stops that have one."""
     rng = np.random.default_rng(abs(seed))
-    check_sizes("stops", stops, types, windows)
+    check_round(types, windows, stops=stops)
     demand = rng.integers(2, 21, stops)
     places, vehicles = places_and_fleet(rng, demand.astype(float), types, windows)
     names = ["depot", *(f"S{number}" for number in range(1, stops + 1))]
@@ -26,10 +27,10 @@ def generate(stops: int = 50, types: int = 3, windows: float = 0.7, seed: int = 
     return Problem(stops=rows, vehicles=vehicles)
 
 
-def check_sizes(name: str, stops: int, types: int, windows: float) -> None:
-    for label, size, low, high in ((name, stops, 1, MOST_STOPS), ("types", types, 1, 100), ("windows", windows, 0, 1)):
-        if not low <= size <= high:
-            raise InputError(f"{label}: {size} must be from {low} to {high:,}")
+def check_round(types: int, windows: float, **stops: int) -> None:
+    check_sizes(replace(COUNT, at_most=MOST_STOPS), **stops)
+    check_sizes(replace(COUNT, at_most=100), types=types)
+    check_sizes(SHARE, windows=windows)
 
 
 def places_and_fleet(

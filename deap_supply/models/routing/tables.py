@@ -1,10 +1,13 @@
 """The tables of a routing problem."""
 
 from functools import cached_property
-from math import inf, nan
+from math import nan
 
 from deap_supply.core import problem
-from deap_supply.models.routing.columns import ANY_SIZE, Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
+from deap_supply.core.columns import (
+    limit,
+)
+from deap_supply.models.routing.columns import Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Floats, Key, Number, Table
 
@@ -41,11 +44,9 @@ class Stops(_Stop, Places):
 
 
 class Fleet(Vehicles):
-    volume = Number(
+    volume = limit(
         "the most room that its load may take",
         "volume",
-        default=inf,
-        at_most=ANY_SIZE,
         since=2,
         words="max volume, volume capacity, load space, cube, m3, cbm",
     )

@@ -6,14 +6,15 @@ from functools import partial
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from deap_supply.models.routing.genome import Route, routes_in
 from deap_supply.models.routing.plan import RouteColumns
 from deap_supply.models.routing.roads import Roads
-from deap_supply.models.routing.roads.timetable import timetable, useful_delay
+from deap_supply.models.routing.roads.timetable import shortest_shift, timetable
 from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.scope import Dimension, OpenKey, PlanRows, Rows, Scope, View
-from deap_supply.rules.tree import Aggregate, Datum, Rule, Variable, walk
+from deap_supply.rules.tree import Datum, Rule, columns_read
 from deap_supply.tables import Floats
 
 TABLES = ("visits", "legs", "routes")
@@ -55,26 +56,27 @@ def rows_of_routes(scope: Scope, roads: Roads, loads: Floats, routes: Mapping[in
             if call.place < len(roads.number_of):
                 rows["legs"].append((route, kind, here, call.place, distance, time, load))
             here, driven = call.place, driven + distance
-        shift = calls[-1].worked + sum(call.idle for call in calls) - useful_delay(roads, kind, calls)
+        shift = shortest_shift(roads, kind, calls)
         rows["routes"].append((route, kind, driven, calls[-1].worked, on_board[0], calls[-1].start, shift))
         numbers.append(number)
-    return PlanRows({name: _as_rows(scope.views[name], rows[name]) for name in TABLES}, {}, tuple(numbers))
-
-
-def columns_read(rules: Sequence[Rule], table: str) -> set[str]:
-    """The plan's columns that the rules read in a table."""
-    found = (node for rule in rules for node in rule.nodes() if isinstance(node, Aggregate) and node.table == table)
-    return {node.name for each in found for node in walk(each) if isinstance(node, Variable)}
+    return PlanRows({name: as_rows(scope.views[name], rows[name]) for name in TABLES}, {}, tuple(numbers))
 
 
 def reads_starts(rulebook: Rulebook | None) -> bool:
     """Whether a rule minds when stops are served, and none minds the shift: a later departure could then cost."""
-    rules = rulebook.rules if rulebook else ()
-    return bool(columns_read(rules, "visits") & {"arrival", "start"}) and "shift" not in columns_read(rules, "routes")
+    read = columns_read(rulebook.rules if rulebook else ())
+    return bool(read.get("visits", set()) & {"arrival", "start"}) and "shift" not in read.get("routes", ())
 
 
-def _as_rows(view: View, rows: list[tuple[float, ...]]) -> Rows:
-    columns = dict(zip(view.columns, np.array(rows, dtype=float).reshape(-1, len(view.columns)).T, strict=True))
+def mind_the_order(rules: Sequence[Rule]) -> bool:
+    """Whether they can tell two orders of the same stops apart. The shortest order is then not always the best."""
+    read = columns_read(rules)
+    return bool("legs" in read or read.get("visits") or read.get("routes", set()) - {"load"})
+
+
+def as_rows(view: View, cells: ArrayLike) -> Rows:
+    """From a matrix that has the view's columns."""
+    columns = dict(zip(view.columns, np.asarray(cells, float).reshape(-1, len(view.columns)).T, strict=True))
     return Rows({key: columns[key].astype(np.intp) for key in view.keys}, {name: columns[name] for name in view.values})
 
 

@@ -1,8 +1,10 @@
 """Random supplier-selection problems of any size."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from deap_supply.errors import InputError
+from deap_supply.core.generating import COUNT, SHARE, check_sizes
 from deap_supply.models.supplier_selection.problem import Problem
 
 
@@ -11,12 +13,8 @@ def generate(items: int = 5, suppliers: int = 5, offered: float = 1.0, load: flo
 
     A plan is known to exist: the rates are raised where needed, so that all suppliers together can split every item.
     """
-    for name, size in (("items", items), ("suppliers", suppliers)):
-        if size < 1:
-            raise InputError(f"{name}: {size} must be at least 1")
-    for name, share in (("offered", offered), ("load", load)):
-        if not 0 < share <= 1:
-            raise InputError(f"{name}: {share} must be greater than 0 and at most 1")
+    check_sizes(COUNT, items=items, suppliers=suppliers)
+    check_sizes(replace(SHARE, above=0), offered=offered, load=load)
     rng, shape = np.random.default_rng(abs(seed)), (suppliers, items)
     demand = rng.integers(1000, 6001, items)
     sells = rng.random(shape) < offered

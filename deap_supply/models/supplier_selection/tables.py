@@ -3,6 +3,13 @@
 from functools import cached_property
 
 from deap_supply.core import problem
+from deap_supply.core.columns import (
+    HOLDING_COST,
+    ITEM,
+    MAKING_COST,
+    PRODUCTION_RATE,
+    SETUP_COST,
+)
 from deap_supply.tables import Key, Number, Record, Table, Whole
 
 
@@ -13,15 +20,10 @@ class Parameters(Record):
 
 
 class Items(Table):
-    item = Key("the item's name", words="product, sku, part, article, material, component, goods")
+    item = Key("the item's name", words=ITEM)
     demand = Number("the buyer's demand, Dⱼ", "units a year", above=0, words="usage, requirement, consumption, sales")
     price = Number("the buyer's selling price, Vⱼ", "money", words="selling price, sale price, revenue")
-    holding_cost = Number(
-        "the cost of holding a unit at the buyer, hBⱼ",
-        "money a year",
-        above=0,
-        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
-    )
+    holding_cost = Number("the cost of holding a unit at the buyer, hBⱼ", "money a year", above=0, words=HOLDING_COST)
 
 
 class Offers(Table):
@@ -29,34 +31,20 @@ class Offers(Table):
     supplier = Key("the supplier's name", words="vendor, bidder")
     item = Key("an item that it sells", of="items")
     production_rate = Number(
-        "what it could make of this item alone, Pᵢⱼ",
-        "units a year",
-        above=0,
-        words="capacity, production capacity, output, max output",
+        "what it could make of this item alone, Pᵢⱼ", "units a year", above=0, words=PRODUCTION_RATE
     )
     order_cost = Number("the buyer's cost of an order, A", "money", words="cost per order")
-    setup_cost = Number(
-        "the supplier's cost of a set-up, S", "money", words="changeover cost, cost per setup, batch cost, cost per run"
-    )
+    setup_cost = Number("the supplier's cost of a set-up, S", "money", words=SETUP_COST)
     shipment_cost = Number(
         "the fixed cost of a shipment, b",
         "money",
         words="cost per shipment, cost per delivery, delivery charge, fixed shipping cost",
     )
-    unit_cost = Number(
-        "the cost of making a unit, Z",
-        "money",
-        words="production cost, manufacturing cost, cost per unit, variable cost, unit production cost, unit price, "
-        "price",
-    )
+    unit_cost = Number("the cost of making a unit, Z", "money", words=f"{MAKING_COST}, unit price, price")
     transport_cost = Number(
         "the cost of moving a unit, t", "money", words="freight, freight cost, freight per unit, unit transport cost"
     )
-    holding_cost = Number(
-        "the cost of holding a unit at the supplier, h",
-        "money a year",
-        words="carrying cost, storage cost, inventory cost, stockholding cost, inventory holding cost",
-    )
+    holding_cost = Number("the cost of holding a unit at the supplier, h", "money a year", words=HOLDING_COST)
     min_order = Number(
         "the least that it sells of this item if it is used at all, Kᵢⱼ",
         "units a year",

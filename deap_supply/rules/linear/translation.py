@@ -1,7 +1,6 @@
 """Walking a rule's tree, and adding its variables and rows to a programme."""
 
 from collections.abc import Mapping
-from math import prod
 
 import numpy as np
 
@@ -15,7 +14,18 @@ from deap_supply.rules.linear.refusals import NotLinearError, ObstacleError
 from deap_supply.rules.linear.values import Value
 from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.scope import Rows, Scope
-from deap_supply.rules.tree import COMPARISONS, Aggregate, Constant, Node, Operation, PlanNumber, Rule, Variable, walk
+from deap_supply.rules.tree import (
+    COMPARISONS,
+    Aggregate,
+    Constant,
+    Node,
+    Operation,
+    PlanNumber,
+    Rule,
+    Variable,
+    as_condition,
+    walk,
+)
 from deap_supply.tables import Floats
 
 _PUSHES = {"": SMALL, "<=": SMALL, ">=": LARGE, "==": EXACT}
@@ -57,9 +67,8 @@ class Translation:
     def _add(self, rule: Rule, scope: Scope) -> None:
         if open_keys := [key for key in rule.per if scope.is_open(key)]:
             raise ObstacleError(f"the MILP for a problem of this size has no variable for each {open_keys[0]}")
-        self._per, self._shape = rule.per, [len(scope.dimensions[key].names) for key in rule.per]
-        keys = np.indices(self._shape).reshape(len(self._shape), prod(self._shape))
-        rows = Rows(dict(zip(rule.per, keys, strict=True)), {"": np.zeros(prod(self._shape))})
+        self._per, self._shape = rule.per, scope.shape(rule.per)
+        rows = Rows.combinations(self._per, self._shape)
         groups, push = Frame(self._programme, "rules", self.margins, Candidates(rows)), _PUSHES[rule.sense]
         if not rule.is_constraint:
             cost = self._value(rule.value, groups, push)
@@ -81,8 +90,7 @@ class Translation:
                 return each if frame.candidates.used is None else frame.product(Value.of(frame.one, 1, 1, 1), each)
             case Aggregate(kind, table, term) if table in self._tables:
                 rows = self._tables[table]
-                keys = [rows.candidates.rows.keys[key] for key in self._per]
-                group = np.asarray(np.ravel_multi_index(keys, self._shape)) if keys else np.zeros(rows.size, np.intp)
+                group = rows.candidates.rows.places(self._per, self._shape)
                 return aggregated(kind, self._value(term, rows, push), rows, frame, group, push)
             case Operation():
                 return self._operation(node, frame, push)
@@ -172,13 +180,8 @@ def _in_other_words(operator: str, left: Node, right: Node) -> Node:
         case "<=" | ">=" | "==":
             return unless(Operation({"<=": ">", ">=": "<", "==": "!="}[operator], (left, right)))
         case "not":
-            return unless(_truth(left))
-    return Operation("min" if operator == "and" else "max", (_truth(left), _truth(right)))
-
-
-def _truth(node: Node) -> Node:
-    is_condition = isinstance(node, Operation) and node.operator in (*COMPARISONS, "and", "or", "not")
-    return node if is_condition else Operation("!=", (node, Constant(0.0)))
+            return unless(as_condition(left))
+    return Operation("min" if operator == "and" else "max", (as_condition(left), as_condition(right)))
 
 
 def _finite(numbers: Floats) -> Floats:

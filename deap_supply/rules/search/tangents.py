@@ -57,24 +57,22 @@ class _Tangents:
     def _keys(self, table: str) -> tuple[str, ...]:
         return self.at.scope.views[table].keys if table else self.at.rule.per
 
-    def _shape(self, table: str) -> tuple[int, ...]:
-        return tuple(len(self.at.scope.dimensions[key].names) for key in self._keys(table))
-
     def _values(self, node: Node, table: str) -> Floats:
         """In each group, or in each row that the table could have; one that the plan lacks gets the mean columns."""
         if not table:
             return np.nan_to_num(self.at.of(node))
-        rows, keys, shape = self.at.plan.tables[table], self._keys(table), self._shape(table)
-        places, values = np.ravel_multi_index([rows.keys[key] for key in keys], shape), {}
+        rows, keys = self.at.plan.tables[table], self._keys(table)
+        shape = self.at.scope.shape(keys)
+        places, values = rows.places(keys, shape), {}
         for name, column in rows.values.items():
             values[name] = np.full(np.prod(shape), column.mean() if len(column) else 1.0)
             values[name][places] = column
-        every = Rows(dict(zip(keys, np.indices(shape).reshape(len(shape), -1), strict=True)), values)
+        every = Rows.combinations(keys, shape)._replace(values=values)
         return np.nan_to_num(row_values(node, every, self.at.plan.numbers))
 
     def _datum(self, values: Floats, table: str) -> Datum:
         finite = np.nan_to_num(values, posinf=0.0, neginf=0.0)
-        return Datum("tangent", self._keys(table), finite.reshape(self._shape(table)))
+        return Datum("tangent", self._keys(table), finite.reshape(self.at.scope.shape(self._keys(table))))
 
 
 def _off_zero(point: Floats) -> Floats:

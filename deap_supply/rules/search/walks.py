@@ -15,26 +15,6 @@ WALK = np.dtype(
 
 
 @strict_kernel
-def is_taken(ledger: Ledger, walk: Records, sizes: Floats, change: float) -> bool:
-    """End a move that changes the model's own cost by `change`, by the Metropolis criterion.
-
-    A probe adds to `sizes`: for each rule and last for the cost, the sum of the changes and their number.
-    """
-    state, after = walk[0], price(ledger)
-    rise = change + (after - state["price"])
-    if state["is_probing"]:
-        _note_sizes(ledger, sizes, change + cost_of(ledger) - state["cost"])
-    elif rise < 0.0 or (
-        rise < 12.0 * state["temperature"] and np.random.random() < np.exp(-rise / state["temperature"])
-    ):
-        commit(ledger)
-        state["price"] = after
-        return True
-    rollback(ledger)
-    return False
-
-
-@strict_kernel
 def allowance(walk: Records) -> float:
     """By how much the next move may raise the cost. With the Metropolis criterion drawn first, a search can refuse a
     move on its own costs before it troubles the ledger."""
@@ -42,8 +22,11 @@ def allowance(walk: Records) -> float:
 
 
 @strict_kernel
-def is_within(ledger: Ledger, walk: Records, sizes: Floats, change: float, allowed: float) -> bool:
-    """`is_taken`, for a move that has its `allowance`."""
+def is_taken(ledger: Ledger, walk: Records, sizes: Floats, change: float, allowed: float) -> bool:
+    """End a move that changes the model's own cost by `change`. It is taken if the whole rise is below `allowed`.
+
+    A probe adds to `sizes`: for each rule and last for the cost, the sum of the changes and their number.
+    """
     state, after = walk[0], price(ledger)
     if state["is_probing"]:
         _note_sizes(ledger, sizes, change + cost_of(ledger) - state["cost"])

@@ -1,9 +1,11 @@
-"""Warnings about rows that were read as data, though they may be something else."""
+"""Warnings about rows and numbers that were read in one way, though they may be meant in another."""
 
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from deap_supply.tables.columns import Key, Name, is_blank
+from deap_supply.tables.formats.book import Entry
+from deap_supply.tables.labels import power_of
 from deap_supply.tables.layouts.margins import is_summary, mentions_total
 from deap_supply.tables.sheet import Sheet
 from deap_supply.tables.table import Table
@@ -37,3 +39,17 @@ def _doubts(sheet: Sheet, key: str, kind: type[Table], used: set[object]) -> Ite
             yield f"{place}; if it stands for a total, delete it"
         elif values and is_usual and not has_values[row] and " " in str(name):
             yield f"{place} with every value blank; if it is a heading or a remark, delete it"
+
+
+def on_units(
+    source: str, sheets: Mapping[str, Sheet], entries: Mapping[str, Entry], currencies: set[str]
+) -> Iterator[str]:
+    """Of amounts in several currencies, and of numbers that their header's unit multiplies."""
+    if len(currencies) > 1:
+        yield f"{source}: amounts are in {' and '.join(sorted(currencies))}; none is converted"
+    units = [
+        (f"{each.origin.place}, column {name}", unit) for each in sheets.values() for name, unit in each.units.items()
+    ]
+    for place, unit in [*units, *((entry.place, entry.unit) for entry in entries.values())]:
+        if (power := power_of(unit)) > 0:
+            yield f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}"

@@ -9,7 +9,17 @@ from numbers import Real
 from typing import Any
 
 from deap_supply.tables.clock import Minutes, minutes, readings
-from deap_supply.tables.columns import OWN_NUMBER, CellError, Column, Moment, Padded, Unreadable, is_blank, plain
+from deap_supply.tables.columns import (
+    OWN_NUMBER,
+    UNPRINTABLE,
+    CellError,
+    Column,
+    Moment,
+    Padded,
+    Unreadable,
+    is_blank,
+    plain,
+)
 from deap_supply.tables.layouts.matrix import NO_ROW
 from deap_supply.tables.numerals import numeral
 from deap_supply.tables.validation.amounts import Amounts
@@ -18,7 +28,6 @@ _OWN_TIME = Moment("the user's own", "time", default=0.0)
 
 _CODE = re.compile(r"\s*(0[0-9]+|[0-9]{16,}|\+[0-9]+ [0-9 ]+)\s*")  # a postcode, a long ID, a telephone number
 _TRUTH = {"true": 1, "false": 0}
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 
 class OwnCellError(CellError):
@@ -84,4 +93,4 @@ def _text(cell: object) -> str:
         return f"{cell:0{cell.width}}"
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
-    return "" if is_blank(cell) or plain(cell) is None else _CONTROL.sub(" ", str(plain(cell))).strip()
+    return "" if is_blank(cell) or plain(cell) is None else UNPRINTABLE.sub(" ", str(plain(cell))).strip()

@@ -129,3 +129,16 @@ def _with_rows(whole: Sheet, more: Sheet, keys: Collection[str]) -> Sheet:
 
 def _says_something(cell: object) -> bool:
     return not is_blank(cell) and bool(str(plain(cell)).strip("0., "))
+
+
+def repeated_rows(kind: type[Table], sheet: Sheet) -> Iterator[str]:
+    """A fault for each row that has the keys of an earlier one."""
+    keys, first_row = [key for key in kind.key_columns() if key in sheet.columns], dict[tuple[object, ...], int]()
+    if len(set(_key_rows(sheet, keys))) == len(sheet):
+        return
+    for row, names in enumerate(_key_rows(sheet, keys)):
+        if first_row.setdefault(names, row) != row and None not in names:
+            what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
+            what = what or f"every {' and '.join(kind.key_columns())}"
+            earlier = sheet.origin.row_numbers[first_row[names]]
+            yield f"{sheet.origin.row(row)}: duplicate of row {earlier}; both are for {what}"

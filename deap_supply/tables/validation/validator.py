@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial, reduce
-from itertools import chain, product
+from itertools import chain, islice, product
 from math import prod
 from typing import Any
 
@@ -12,7 +12,7 @@ from deap_supply.errors import InputError, nearest, unknown
 from deap_supply.tables.columns import CellError, Column, Moment, Name, Numeric, Period
 from deap_supply.tables.formats.book import GUIDE, PARAMETERS, Book
 from deap_supply.tables.formats.limits import check_cells
-from deap_supply.tables.labels import power_of, unit_in
+from deap_supply.tables.labels import unit_in
 from deap_supply.tables.layouts.lists import by_columns
 from deap_supply.tables.layouts.matrix import as_matrix
 from deap_supply.tables.own import own_name
@@ -23,13 +23,13 @@ from deap_supply.tables.table import OwnTable, Record, Table
 from deap_supply.tables.triangles import out_of_order, unfolded
 from deap_supply.tables.validation.amounts import Amounts, value_of
 from deap_supply.tables.validation.conversions import factors, given_in
-from deap_supply.tables.validation.doubts import doubtful_rows
+from deap_supply.tables.validation.doubts import doubtful_rows, on_units
 from deap_supply.tables.validation.findings import Findings
 from deap_supply.tables.validation.names import Names
 from deap_supply.tables.validation.own_tables import is_named_table, keys_in, own_part
 from deap_supply.tables.validation.own_values import OwnCellError, own_values
 from deap_supply.tables.validation.parameters import declared_entries, read_record
-from deap_supply.tables.validation.parts import Part, fits, joined, named_by_formulas, parts_in, renamed
+from deap_supply.tables.validation.parts import Part, fits, joined, named_by_formulas, parts_in, renamed, repeated_rows
 
 _PLAIN_TYPES = {str, int, float, type(None)}
 _MOST_FAULTS = 1000  # of one kind in one column
@@ -162,20 +162,7 @@ class Validator:
         self.findings.doubts += doubtful_rows(
             kinds, sheets, {entry.cell for entry in self._entries.values() if isinstance(entry.cell, str)}
         )
-        if len(currencies := self._amounts.currencies) > 1:
-            self.findings.notes.append(
-                f"{self.book.source}: amounts are in {' and '.join(sorted(currencies))}; none is converted"
-            )
-        units = [
-            (f"{sheet.origin.place}, column {name}", unit)
-            for sheet in sheets.values()
-            for name, unit in sheet.units.items()
-        ]
-        for place, unit in [*units, *((entry.place, entry.unit) for entry in self._entries.values())]:
-            if (power := power_of(unit)) > 0:
-                self.findings.notes.append(
-                    f"{place}: the unit is {unit!r}, so the numbers are multiplied by {10**power:,}"
-                )
+        self.findings.notes += on_units(self.book.source, sheets, self._entries, self._amounts.currencies)
 
     def _with_names(
         self, name: str, kind: type[Table], parts: Mapping[Part, list[str]], strangers: Collection[str]
@@ -303,21 +290,8 @@ class Validator:
         return values
 
     def _check_unique(self, kind: type[Table], sheet: Sheet) -> None:
-        keys = [key for key in kind.key_columns() if key in sheet.columns]
-        if not kind.key_columns() or any(self._is_missing(kind, sheet, key) for key in kind.key_columns()):
-            return
-        if keys and len(set(zip(*(sheet.columns[key] for key in keys), strict=True))) == len(sheet):
-            return
-        first_row, faults = dict[tuple[Any, ...], int](), list[str]()
-        for row, names in enumerate(
-            zip(*(sheet.columns[key] for key in keys), strict=True) if keys else [()] * len(sheet)
-        ):
-            if first_row.setdefault(names, row) != row and None not in names and len(faults) < _MOST_FAULTS:
-                what = ", ".join(f"{key} {name!r}" for key, name in zip(keys, names, strict=True))
-                what = what or f"every {' and '.join(kind.key_columns())}"
-                earlier = sheet.origin.row_numbers[first_row[names]]
-                faults.append(f"{sheet.origin.row(row)}: duplicate of row {earlier}; both are for {what}")
-        self.findings.faults += faults
+        if kind.key_columns() and not any(self._is_missing(kind, sheet, key) for key in kind.key_columns()):
+            self.findings.faults += islice(repeated_rows(kind, sheet), _MOST_FAULTS)
 
     def _is_missing(self, kind: type[Table], sheet: Sheet, name: str) -> bool:
         column = kind.columns[name]

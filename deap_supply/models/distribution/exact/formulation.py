@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deap_supply.exact import Answer, Linear, Programme
-from deap_supply.models.distribution.network import Network, balance_matrix
+from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.problem import Problem
 from deap_supply.rules.linear import Candidates, Gates, Translation
 from deap_supply.tables import Floats
@@ -19,7 +19,7 @@ class Formulation:
         self.most, self.unit = most_flow(network), float(problem.consumers.demand.mean()) or 1.0
         self.flow = programme.variables("flow", len(self.most), high=self.most, unit=self.unit)
         self.gates = Gates(programme, "gate", self.flow, self.most)
-        programme.require("balance", balance_matrix(network) @ self.flow == network.demand[1:])
+        programme.require("balance", network.balances(self.flow) == network.demand[1:])
         charged = np.flatnonzero((network.arcs["fixed"] > 0) & (self.most > 0))
         programme.minimise(network.arcs["unit"] * self.flow)
         programme.minimise(network.arcs["fixed"][charged] * self.gates[charged])

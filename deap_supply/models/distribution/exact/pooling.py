@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from deap_supply.exact import Answer, Deadline, Linear, Programme
 from deap_supply.models.distribution.exact.formulation import most_flow, tighten
-from deap_supply.models.distribution.network import Network, balance_matrix
+from deap_supply.models.distribution.network import Network
 from deap_supply.rules.linear import Gates
 from deap_supply.tables import Floats
 
@@ -66,7 +66,7 @@ class Pooling:
         programme.minimise(least[takers] @ taken - self._prices[senders] @ sent)
         programme.require("pool", sent.sum() == taken.sum())
         pooled_in = taken.sum_by(takers, nodes) - sent.sum_by(senders, nodes)
-        programme.require("balance", balance_matrix(network) @ flow + pooled_in[1:] == network.demand[1:])
+        programme.require("balance", network.balances(flow) + pooled_in[1:] == network.demand[1:])
 
         gates, charged = Gates(programme, "gate", flow, most), kept[(arcs["fixed"] > 0)[kept] & ~self._is_last[kept]]
         programme.minimise(arcs["fixed"][charged] * gates[charged])

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.evolution.kernels import Records, kernel
+from deap_supply.evolution.kernels import Records, inner_kernel, kernel
 from deap_supply.evolution.kernels.network_simplex import STEP, pivot, trace
 
 
@@ -26,11 +26,16 @@ def anneal_pivots(
         if nodes[arc["head"]]["arc"] == entering or nodes[arc["tail"]]["arc"] == entering:
             continue
         traced = trace(arcs, nodes, entering, 1.0 if arc["flow"] == 0.0 else -1.0, cycle)
-        amount, change = traced[1], 0.0
-        for index in range(traced[0] if amount > 0.0 else 0):
-            link, moved = arcs[cycle[index]["arc"]], cycle[index]["sign"] * amount
-            change += moved * link["unit"] + link["fixed"] * (
-                int(link["flow"] + moved > noise) - int(link["flow"] > 0.0)
-            )
+        change = own_change(arcs, cycle, traced[0], traced[1], noise) if traced[1] > 0.0 else 0.0
         if change <= 0.0 or (change < 12.0 * temperature and change < -temperature * np.log(np.random.random())):
             pivot(arcs, nodes, cycle, traced, noise)
+
+
+@inner_kernel
+def own_change(arcs: Records, steps: Records, length: int, amount: float, noise: float) -> float:
+    """What sending an amount round the first steps of a cycle adds to the arcs' costs, charges included."""
+    change = 0.0
+    for index in range(length):
+        arc, moved = arcs[steps[index]["arc"]], steps[index]["sign"] * amount
+        change += moved * arc["unit"] + arc["fixed"] * (int(arc["flow"] + moved > noise) - int(arc["flow"] > 0.0))
+    return change

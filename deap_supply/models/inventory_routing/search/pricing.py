@@ -15,7 +15,7 @@ from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.scope import PlanRows, Rows
 from deap_supply.rules.search.annealing import Annealer
 from deap_supply.rules.search.implied import with_implied
-from deap_supply.rules.tree import Rule
+from deap_supply.rules.tree import Rule, columns_read
 from deap_supply.tables import Floats
 
 _STOCK = {"batches", "policies"}
@@ -92,4 +92,4 @@ class ChainRules:
 
 
 def _reads_loads(rule: Rule) -> bool:
-    return any("load" in views.columns_read([rule], table) for table in views.TABLES)
+    return any("load" in read for read in columns_read([rule]).values())

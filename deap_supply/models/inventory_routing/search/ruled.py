@@ -17,7 +17,7 @@ from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.ruled.rows import ROUTES, Rows, put_listing
 from deap_supply.rules.search.layout import Ledger
 from deap_supply.rules.search.ledger import put, reads
-from deap_supply.rules.search.walks import is_taken, start_walk
+from deap_supply.rules.search.walks import allowance, is_taken, start_walk
 from deap_supply.tables import Floats
 
 BATCHES, POLICIES = ROUTES + 1, ROUTES + 2  # in the ledger
@@ -63,7 +63,7 @@ def walk(fixed: Fixed, genes: Floats, ledger: Ledger, state: Records, sizes: Flo
             start_walk(ledger, state, seed)
             continue
         change = _cost(chain, genes, first, last, fixed.target) - before
-        _conclude(fixed, genes, first, last, is_taken(ledger, state, sizes, change))
+        _conclude(fixed, genes, first, last, is_taken(ledger, state, sizes, change, allowance(state)))
     return _cost(chain, genes, 0, buyers, fixed.target)
 
 

@@ -21,7 +21,7 @@ from deap_supply.rules.affine import USED, affine_form
 from deap_supply.rules.evaluation import row_values
 from deap_supply.rules.linear.refusals import span
 from deap_supply.rules.scope import Rows
-from deap_supply.rules.tree import PlanNumber, Rule
+from deap_supply.rules.tree import PlanNumber
 
 _LARGEST_BATCH = 1000  # times the textbook's; a condition on the batch size needs a limit
 
@@ -29,11 +29,11 @@ _LARGEST_BATCH = 1000  # times the textbook's; a condition on the batch size nee
 def folded(problem: Problem) -> Coefficients | None:
     """The coefficients with the rules in them, if all are costs in proportion to the quantities."""
     data, vendors = problem.coefficients, Rows({"vendor": np.arange(len(problem.vendors))}, {})
-    for rule in _rules(problem):
+    for rule in problem.parsed_rules:
         form = None if rule.is_constraint or rule.objective != "total_cost" else affine_form(rule)
         if form is None or form.terms.keys() - {("deliveries", "quantity"), ("deliveries", USED)}:
             return None
-        constant = row_values(form.constant, vendors if rule.per else Rows({}, {"": np.zeros(1)})).sum()
+        constant = row_values(form.constant, vendors if rule.per else Rows.combinations((), ())).sum()
         data = data._replace(
             per_delivered=data.per_delivered + form.coefficients("deliveries", "quantity", vendors),
             constant=data.constant + float(constant + form.coefficients("deliveries", USED, vendors).sum()),
@@ -83,20 +83,13 @@ def milp_with_rules(problem: Problem, deadline: Deadline, plans: Iterable[Plan |
 def _batch_limit(problem: Problem) -> tuple[float, float]:
     """The largest batch that the MILP considers, and a cost that no plan with a larger one goes below."""
     data = problem.coefficients
-    if (
-        data.synchronized
-        or _least_cost(problem) < 0
-        or not any(PlanNumber("batch_size") in rule.nodes() for rule in _rules(problem))
-    ):
+    reads_batch = any(PlanNumber("batch_size") in rule.nodes() for rule in problem.parsed_rules)
+    if data.synchronized or _least_cost(problem) < 0 or not reads_batch:
         return inf, inf
     largest = float(np.ceil(_LARGEST_BATCH * textbook_genes(problem)[0]))
     return largest, data.fixed + data.batch_holding * largest
 
 
 def _least_cost(problem: Problem) -> float:
-    costs = (rule.value for rule in _rules(problem) if rule.objective == "total_cost")
+    costs = (rule.value for rule in problem.parsed_rules if rule.objective == "total_cost")
     return 0.0 if all(span(cost, ("quantity", "batch_size", "shipments"))[0] >= 0 for cost in costs) else -inf
-
-
-def _rules(problem: Problem) -> list[Rule]:
-    return list(problem.rulebook.rules) if problem.rulebook else []

@@ -17,7 +17,7 @@ from deap_supply.models.lot_sizing.search.costs import (
 )
 from deap_supply.rules.search.layout import FIRST_NUMBER, Ledger
 from deap_supply.rules.search.ledger import commit, put, reprice
-from deap_supply.rules.search.walks import is_taken, start_walk
+from deap_supply.rules.search.walks import allowance, is_taken, start_walk
 from deap_supply.tables import Floats
 from deap_supply.tables.columns import LARGEST
 
@@ -63,7 +63,7 @@ def _step_batch(
     old, before = genes[BATCH_SIZE], genome_cost(data[:], genes)
     genes[BATCH_SIZE] = _stepped(old)
     _put_all(data, genes, quantities, ledger)
-    if not is_taken(ledger, state, sizes, genome_cost(data[:], genes) - before):
+    if not is_taken(ledger, state, sizes, genome_cost(data[:], genes) - before, allowance(state)):
         genes[BATCH_SIZE] = ledger.registers[FIRST_NUMBER + BATCH_SIZE] = old
         commit(ledger)
 
@@ -82,10 +82,10 @@ def _step_vendors(
         _put(ledger, other, new_other)
     _put(ledger, one, new)
     after = float(units + new - old + new_other - old_other)
-    change = _change(data, genes[SHIPMENTS], one, old, new) + _change(
-        data, genes[SHIPMENTS], other, old_other, new_other
-    )
-    if not is_taken(ledger, state, sizes, change + data.trip_cost * (trips_for(data, after) - trips_for(data, units))):
+    change = _change(data, genes[SHIPMENTS], one, old, new)
+    change += _change(data, genes[SHIPMENTS], other, old_other, new_other)
+    change += data.trip_cost * (trips_for(data, after) - trips_for(data, units))
+    if not is_taken(ledger, state, sizes, change, allowance(state)):
         return units
     genes[FIRST_QUANTITY + other] = new_other
     genes[FIRST_QUANTITY + one] = new

@@ -5,7 +5,7 @@ import numpy as np
 from deap_supply.exact import Linear, Programme, stacked
 from deap_supply.exact.arrays import implied_limits
 from deap_supply.models.planning.data import AXES
-from deap_supply.models.planning.lp import flow_programme
+from deap_supply.models.planning.network import flow_programme
 from deap_supply.models.planning.problem import Problem
 from deap_supply.rules.linear import Candidates, Gates, Translation
 from deap_supply.rules.rulebook import Rulebook

@@ -6,7 +6,7 @@ from deap_supply.core.model import Proof
 from deap_supply.exact import TIME_LIMIT, Answer, Deadline
 from deap_supply.models.planning.exact.formulation import formulate
 from deap_supply.models.planning.genome import plan_of
-from deap_supply.models.planning.lp import feasible_flows
+from deap_supply.models.planning.network import feasible_flows
 from deap_supply.models.planning.plan import Plan
 from deap_supply.models.planning.problem import Problem
 from deap_supply.rules.linear import best_plans, takes_rules

@@ -23,7 +23,7 @@ from deap_supply.models.routing.exact.rules.on_routes import RouteRules, least_c
 from deap_supply.models.routing.genome import Route, routes_in
 from deap_supply.models.routing.plan import Plan
 from deap_supply.models.routing.problem import Problem
-from deap_supply.models.routing.roads.timetable import timetable, useful_delay
+from deap_supply.models.routing.roads.timetable import shortest_shift, timetable
 from deap_supply.models.routing.search import reoptimise
 from deap_supply.rules.linear import NotLinearError, takes_rules
 from deap_supply.rules.tree import Rule
@@ -38,7 +38,7 @@ def milp(problem: Problem, seconds: float, known: Plan | None = None) -> Proof:
     findings, stopped_by = Findings(problem, known), TIME_LIMIT
     with Deadline(seconds) as deadline:
         limits = Limits(problem.network)
-        rules = absorbed(limits, problem.rulebook.rules if problem.rulebook else (), problem.roads.key)
+        rules = absorbed(limits, problem.parsed_rules, problem.roads.key)
         was_listed = limits.size <= _FEW_STOPS and by_all_routes(findings, limits, rules, deadline)
         if not findings.is_settled and not (was_listed and deadline.seconds_left < 0.15 * seconds):
             stopped_by = _beyond_listing(
@@ -111,11 +111,8 @@ def _by_column_generation(findings: Findings, limits: Limits, rules: Sequence[Ru
 
 
 def _keeps_its_shift(problem: Problem, route: Route) -> bool:
-    if (longest := problem.network.kinds["max_shift"][route.kind]) == inf:
-        return True
-    calls = timetable(problem.roads, *route)
-    shift = calls[-1].worked + sum(call.idle for call in calls) - useful_delay(problem.roads, route.kind, calls)
-    return bool(shift <= longest)
+    roads, longest = problem.roads, problem.network.kinds["max_shift"][route.kind]
+    return bool(longest == inf or shortest_shift(roads, route.kind, timetable(roads, *route)) <= longest)
 
 
 def _search(findings: Findings) -> None:

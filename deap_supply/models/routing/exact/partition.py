@@ -11,7 +11,8 @@ from deap_supply.models.routing.exact.all_routes import RouteList, all_routes
 from deap_supply.models.routing.exact.findings import Findings
 from deap_supply.models.routing.exact.leg_flows import skipping
 from deap_supply.models.routing.exact.limits import Limits
-from deap_supply.models.routing.exact.rules.on_routes import RouteRules, least_cost, mind_the_order
+from deap_supply.models.routing.exact.rules.on_routes import RouteRules, least_cost
+from deap_supply.models.routing.views import mind_the_order
 from deap_supply.tables import Floats
 
 _FIRST_CHOICE, _WIDEST_CHOICE = 300, 100_000  # routes

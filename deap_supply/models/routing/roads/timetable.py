@@ -57,3 +57,8 @@ def useful_delay(roads: Roads, kind: int, calls: Sequence[Call]) -> float:
         idle += call.idle
         slack = min(slack, idle + max(roads.latest.item(call.place) - call.start, 0.0))
     return min(slack, idle)
+
+
+def shortest_shift(roads: Roads, kind: int, calls: Sequence[Call]) -> float:
+    """The time from leaving to returning, for a route that leaves after its useful delay."""
+    return calls[-1].worked + sum(call.idle for call in calls) - useful_delay(roads, kind, calls)

@@ -15,7 +15,7 @@ from deap_supply.models.supplier_selection.problem import Problem
 from deap_supply.models.supplier_selection.search import costs, repairs
 from deap_supply.rules.linear import Candidates, Gates, Translation, Value, best_plans, takes_rules
 from deap_supply.rules.scope import Rows
-from deap_supply.rules.tree import Variable
+from deap_supply.rules.tree import columns_read
 from deap_supply.tables import Floats
 
 
@@ -68,7 +68,7 @@ class _Formulation:
         gates.columns[is_forced] = self.used.column[supplier[is_forced]]  # a minimum order comes with its supplier
         every = np.arange(len(offers))
         allocations = gates.candidates(every, {"supplier": supplier, "item": offers["item"]}, "share")
-        if problem.rulebook and any(Variable("shipments") in rule.nodes() for rule in problem.rulebook.rules):
+        if "shipments" in columns_read(problem.parsed_rules).get("allocations", ()):
             most = problem.market.max_shipments
             self.shipments = programme.variables("shipments", len(offers), high=most, whole=True)
             programme.require("shipments", self.shipments >= gates[every])

@@ -11,7 +11,7 @@ from deap_supply.models.supplier_selection.market import Market
 from deap_supply.models.supplier_selection.search.costs import parts
 from deap_supply.rules.search.layout import Ledger
 from deap_supply.rules.search.ledger import drop, put, rollback
-from deap_supply.rules.search.walks import is_taken, share_to_boundary, start_walk
+from deap_supply.rules.search.walks import allowance, is_taken, share_to_boundary, start_walk
 from deap_supply.tables import Floats
 
 TABLES = ("allocations", "used_suppliers")
@@ -108,7 +108,7 @@ def _step(sourcing: _Sourcing, item: np.void, ledger: Ledger, state: Records, si
         if _is_changed(bids[index]):
             _put(sourcing, bids[index], ledger)
     cost, quantity = _cost(bids, item)
-    taken = is_taken(ledger, state, sizes, cost - item["cost"])
+    taken = is_taken(ledger, state, sizes, cost - item["cost"], allowance(state))
     if taken:
         item["cost"], item["quantity"] = cost, quantity
     for index in range(item["start"], item["end"]):

@@ -42,22 +42,17 @@ def line_of(rule: Rule, scope: Scope, rows: Records) -> Line | None:
     """None if the rule is not linear, or has no value on some arc."""
     if not (form := affine_form(rule)):
         return None
-    sizes = [len(scope.dimensions[key].names) for key in rule.per]
+    sizes = scope.shape(rule.per)
     unit, fixed, group = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows), np.intp)
     if not prod(sizes):
         return None
     for table in rule.tables & KEYS.keys():
         arcs, keys = table_of(rows, table)
         unit[arcs], fixed[arcs] = (form.coefficients(table, column, keys) for column in ("quantity", USED))
-        group[arcs] = np.ravel_multi_index([keys.keys[key] for key in rule.per], sizes) if sizes else 0
-    groups = dict(zip(rule.per, np.indices(sizes).reshape(len(sizes), prod(sizes)), strict=True))
-    constant = row_values(form.constant, Rows(groups, {"": np.zeros(prod(sizes))}))
-    sign, is_finite = -1.0 if rule.sense == ">=" else 1.0, np.isfinite([unit, fixed]).all()
-    return (
-        Line(rule, sign * unit, sign * fixed, group, sign * constant)
-        if is_finite and np.isfinite(constant).all()
-        else None
-    )
+        group[arcs] = keys.places(rule.per, sizes)
+    constant = row_values(form.constant, Rows.combinations(rule.per, sizes))
+    sign, is_finite = -1.0 if rule.sense == ">=" else 1.0, np.isfinite(np.r_[unit, fixed, constant]).all()
+    return Line(rule, sign * unit, sign * fixed, group, sign * constant) if is_finite else None
 
 
 def priced(lines: Sequence[Line], prices: Sequence[Floats], size: int) -> tuple[Floats, Floats]:

@@ -13,15 +13,6 @@ def flow_after(arc: np.void, moved: float, noise: float) -> float:
     return float(0.0 if flow <= noise else arc["capacity"] if abs(flow - arc["capacity"]) <= noise else flow)
 
 
-@inner_kernel
-def own_change(arcs: Records, steps: Records, amount: float, noise: float) -> float:
-    change = 0.0
-    for index in range(len(steps)):
-        arc, moved = arcs[steps[index]["arc"]], steps[index]["sign"] * amount
-        change += moved * arc["unit"] + arc["fixed"] * (int(arc["flow"] + moved > noise) - int(arc["flow"] > 0.0))
-    return change
-
-
 @lean_kernel
 def own_cost(arcs: Records) -> float:
     cost = 0.0

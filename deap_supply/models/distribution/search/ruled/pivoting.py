@@ -13,16 +13,16 @@ from deap_supply.evolution.kernels import Records, lean_kernel
 from deap_supply.evolution.kernels.network_simplex import STEP, pivot, trace
 from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.search.judge import Judge
+from deap_supply.models.distribution.search.pivots import own_change
 from deap_supply.models.distribution.search.ruled.moves import (
     can_gain,
-    own_change,
     own_cost,
     send,
     stage,
 )
 from deap_supply.models.distribution.search.work import Work
 from deap_supply.rules.search.ledger import price, rollback
-from deap_supply.rules.search.walks import allowance, is_within, share_to_boundary, start_walk
+from deap_supply.rules.search.walks import allowance, is_taken, share_to_boundary, start_walk
 from deap_supply.tables import Floats
 
 _CRUMB = 1e4  # times the noise; no shorter step is taken
@@ -51,12 +51,12 @@ def _walk(
         if amount <= 0.0:
             pivot(arcs, nodes, cycle, traced, noise)
             continue
-        change, allowed = own_change(arcs, steps, amount, noise), allowance(walk)
+        change, allowed = own_change(arcs, steps, len(steps), amount, noise), allowance(walk)
         if change > allowed and not (can_gain(ledger) or state["is_probing"] or arc["flow"] > 0.0):
             continue
         stage(judge, arcs, steps, amount, noise)
         share, is_ruled = share_to_boundary(ledger), ledger.counts[0]["groups"] > 0
-        if is_within(ledger, walk, sizes, change, allowed):
+        if is_taken(ledger, walk, sizes, change, allowed):
             pivot(arcs, nodes, cycle, traced, noise)
         elif is_ruled and not state["is_probing"] and (change < allowed or np.random.random() < 0.3):
             is_to_boundary = share < 1.0 and share * amount > _CRUMB * noise and np.random.random() < 0.7
@@ -67,7 +67,7 @@ def _walk(
             )
             if _CRUMB * noise < part < amount:
                 stage(judge, arcs, steps, part, noise)
-                if is_within(ledger, walk, sizes, own_change(arcs, steps, part, noise), 0.0):
+                if is_taken(ledger, walk, sizes, own_change(arcs, steps, len(steps), part, noise), 0.0):
                     send(arcs, steps, part, noise)
                 elif change < allowed or arc["flow"] > 0.0:
                     _evict(work, judge, noise, steps, part)

@@ -11,15 +11,15 @@ import numpy as np
 from deap_supply.evolution.kernels import Records, inner_kernel, lean_kernel
 from deap_supply.models.distribution.network import Network
 from deap_supply.models.distribution.search.judge import Judge
+from deap_supply.models.distribution.search.pivots import own_change
 from deap_supply.models.distribution.search.ruled.moves import (
     can_gain,
-    own_change,
     own_cost,
     send,
     stage,
 )
 from deap_supply.rules.search.ledger import cost_of, violation_of
-from deap_supply.rules.search.walks import allowance, is_within, start_walk
+from deap_supply.rules.search.walks import allowance, is_taken, start_walk
 from deap_supply.tables import Floats
 
 LONGEST = 32  # arcs in a move
@@ -53,7 +53,7 @@ def walk_shifts(shifting: Shifting, judge: Judge, walk: Records, sizes: Floats, 
         move = steps[: _shift_feed(network, steps) if is_feed else _shift_deliveries(network, steps)]
         if not len(move):
             continue
-        change, penalty, more = own_change(arcs, move, 1.0, noise), 0.0, 0
+        change, penalty, more = own_change(arcs, move, len(move), 1.0, noise), 0.0, 0
         for index in range(0 if state["is_probing"] else len(move)):
             arc = arcs[move[index]["arc"]]
             before = arc["flow"] - arc["capacity"]
@@ -67,7 +67,7 @@ def walk_shifts(shifting: Shifting, judge: Judge, walk: Records, sizes: Floats, 
         if change + penalty >= allowed and not is_free:
             continue
         stage(judge, arcs, move, 1.0, noise)
-        if is_within(ledger, walk, sizes, change + penalty, allowed):
+        if is_taken(ledger, walk, sizes, change + penalty, allowed):
             send(arcs, move, 1.0, noise)
             cost, overloaded = cost + change, overloaded + more
             if not overloaded and not violation_of(ledger) and cost + cost_of(ledger) < shifting.record[0]:

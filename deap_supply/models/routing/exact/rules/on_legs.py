@@ -11,12 +11,11 @@ import numpy as np
 from deap_supply.exact import Linear
 from deap_supply.models.routing.exact.leg_flows import LegFlows
 from deap_supply.models.routing.exact.limits import Resource, spans
-from deap_supply.models.routing.exact.rules.on_routes import columns_read
 from deap_supply.models.routing.problem import Problem
 from deap_supply.rules.linear import Candidates, Translation, Value
 from deap_supply.rules.rulebook import Rulebook
 from deap_supply.rules.scope import Rows
-from deap_supply.rules.tree import Rule
+from deap_supply.rules.tree import Rule, columns_read
 from deap_supply.tables import Floats
 
 

@@ -16,13 +16,12 @@ from deap_supply.exact import Linear, Programme
 from deap_supply.models.routing.exact.all_routes import RouteList
 from deap_supply.models.routing.exact.rules.as_limits import scaled_sum
 from deap_supply.models.routing.problem import Problem
-from deap_supply.models.routing.views import TABLES
+from deap_supply.models.routing.views import TABLES, as_rows
 from deap_supply.rules.evaluation import Evaluation
 from deap_supply.rules.linear import Candidates, Translation, can_leave_out
 from deap_supply.rules.rulebook import Rulebook
-from deap_supply.rules.scope import Numbers, PlanRows, Rows, View
-from deap_supply.rules.tree import Aggregate, Rule, Variable, walk
-from deap_supply.tables import Floats
+from deap_supply.rules.scope import Numbers, PlanRows, Rows
+from deap_supply.rules.tree import Rule, columns_read
 
 _AT_ONCE = 20_000  # routes
 
@@ -68,20 +67,6 @@ def least_cost(problem: Problem, rules: Sequence[Rule]) -> float:
     return 0.0 if all(can_leave_out(rule, problem.scope) for rule in rules) else -inf
 
 
-def columns_read(rules: Sequence[Rule]) -> dict[str, set[str]]:
-    """For each table that the rules go over, the plan's columns that they read in it."""
-    read: dict[str, set[str]] = {}
-    for node in (node for rule in rules for node in rule.nodes() if isinstance(node, Aggregate)):
-        read.setdefault(node.table, set()).update(each.name for each in walk(node) if isinstance(each, Variable))
-    return read
-
-
-def mind_the_order(rules: Sequence[Rule]) -> bool:
-    """Whether they can tell two orders of the same stops apart. The shortest order is then not always the best."""
-    read = columns_read(rules)
-    return bool("legs" in read or read.get("visits") or read.get("routes", set()) - {"load"})
-
-
 def rows_of(problem: Problem, routes: RouteList) -> dict[str, Rows]:
     """The tables that rules see, as if one plan drove all these routes."""
     roads, kind, count = problem.roads, routes.kind, len(routes.cost)
@@ -107,12 +92,7 @@ def rows_of(problem: Problem, routes: RouteList) -> dict[str, Rows]:
         )
     shift = np.maximum(worked, back - last_departure)
     tables["routes"].append(np.array([np.arange(count), kind, driven, worked, on_board[:, 0], back, shift]))
-    return {name: _named(problem.scope.views[name], np.hstack(parts)) for name, parts in tables.items()}
-
-
-def _named(view: View, columns: Floats) -> Rows:
-    named = dict(zip(view.columns, columns, strict=True))
-    return Rows({key: named[key].astype(np.intp) for key in view.keys}, {name: named[name] for name in view.values})
+    return {name: as_rows(problem.scope.views[name], np.hstack(parts).T) for name, parts in tables.items()}
 
 
 def _candidates(programme: Programme, table: str, rows: Rows, read: set[str], driven: Linear) -> Candidates:

@@ -1,6 +1,7 @@
 """A problem's rules, made ready for the compiled search on routes."""
 
 import random
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
@@ -15,7 +16,7 @@ from deap_supply.models.routing.roads import Roads
 from deap_supply.models.routing.search.ruled.moves import UNKNOWN
 from deap_supply.models.routing.search.ruled.rows import CALL, HOURS, Rows
 from deap_supply.models.routing.search.ruled.tracking import PLACE, PROBES, Rules
-from deap_supply.models.routing.views import TABLES, columns_read, rows_of_routes
+from deap_supply.models.routing.views import TABLES, mind_the_order, rows_of_routes
 from deap_supply.rules import scope as scopes
 from deap_supply.rules.rulebook import Rulebook, Verdict
 from deap_supply.rules.search.checking import check_ledger
@@ -23,6 +24,7 @@ from deap_supply.rules.search.compiling import compile_rules, copy_of, put_rows
 from deap_supply.rules.search.implied import with_implied
 from deap_supply.rules.search.layout import NOWHERE, Ledger
 from deap_supply.rules.search.weights import drawn_weights
+from deap_supply.rules.tree import columns_read
 
 OBJECTIVE = "total_cost"
 _SHORTLIST = 16  # places
@@ -45,7 +47,7 @@ class RouteRules:
         self.slots |= other_slots
         self._empty = compile_rules(self.rulebook.rules, rulebook.scope, self.slots, self.open_rows)
         self._empty.rules["weight"] = [(rule.objective == OBJECTIVE) / self.worth for rule in self.rulebook.rules]
-        self._read = {table: columns_read(self.rulebook.rules, table) for table in TABLES}
+        self._read, self._reads_order = defaultdict(set, columns_read(rules)), mind_the_order(rules)
         self._other_rows: Mapping[str, scopes.Rows] = {}
         self._hours = np.empty(roads.wait_time.shape, HOURS)
         for name in HOURS.names or ():
@@ -77,7 +79,7 @@ class RouteRules:
 
     def for_search(self, others: Sequence[Route], penalty: float, strictness: float) -> Rules:
         """`others` are the routes that the search leaves alone. `penalty` is for breaking a rule by a typical stop."""
-        ledger, read = copy_of(self._empty), self._read
+        ledger = copy_of(self._empty)
         ledger.rules["penalty"] = penalty
         return Rules(
             ledger=ledger,
@@ -86,8 +88,7 @@ class RouteRules:
             floors=np.full(self.roads.depot, UNKNOWN),
             places=np.empty(_SHORTLIST, PLACE),
             sizes=np.zeros(PROBES + 2 * len(ledger.rules)),
-            reads_order=bool(read["visits"] or read["routes"] - {"load"})
-            or any("legs" in rule.tables for rule in self.rulebook.rules),
+            reads_order=self._reads_order,
             strictness=strictness,
         )
 

@@ -19,5 +19,5 @@ def number(value: float, decimals: int = 3) -> str:
 
 
 def headline(value: float) -> str:
-    """An objective or a bound, with enough digits to tell near plans apart."""
-    return number(value, 3 if abs(value) >= 10 else 6) if isfinite(value) else "infinite"
+    """An objective or a bound, with enough digits to tell near plans apart. From 100 on it reads as money."""
+    return number(value, 2 if abs(value) >= 100 else 3 if abs(value) >= 10 else 6) if isfinite(value) else "infinite"

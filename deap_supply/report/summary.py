@@ -135,7 +135,7 @@ def _cost_block(parts: Mapping[str, float]) -> Block:
     moving = {name: cost for name, cost in parts.items() if name != FIXED}
     total = sum(moving.values())
     has_shares = isfinite(total) and total > 0
-    money = f"{{:,.{len(number(total).partition('.')[2])}f}}".format  # the total's decimals, so that all line up
+    money = f"{{:,.{len(number(total, 2).partition('.')[2])}f}}".format  # the total's decimals, so that all line up
     rows = [[label(name), money(cost), f"{cost / total:.1%}" if has_shares else ""] for name, cost in moving.items()]
     rows.append(["all that decisions can move" if FIXED in parts else "all", money(total), "100.0%" * has_shares])
     if FIXED in parts:

@@ -25,8 +25,8 @@ def test_the_summary_has_the_plan_the_parts_and_the_proof(cli):
     status, out, err = cli("solve", EXAMPLE)
     lines = [" ".join(line.split()) for line in out.splitlines()]
     assert (status, err) == (0, "")
-    expected = ["total cost 970,204.822", "feasible yes", "bound 970,204.822", "gap 0%, proved optimal", "shipments 19"]
-    assert {*expected, "V2 61 1,159 84.61 610", "fixed: the same for every plan 920,250.000"} <= set(lines)
+    expected = ["total cost 970,204.82", "feasible yes", "bound 970,204.82", "gap 0%, proved optimal", "shipments 19"]
+    assert {*expected, "V2 61 1,159 84.61 610", "fixed: the same for every plan 920,250.00"} <= set(lines)
 
 
 def test_json_is_printed_and_saved_alike_and_checks_the_same(cli):
@@ -39,7 +39,7 @@ def test_json_is_printed_and_saved_alike_and_checks_the_same(cli):
 
 def test_a_weaker_method_is_pointed_to_milp(cli):
     out = cli("solve", EXAMPLE, "--method", "paper", "--seed", 1, "--generations", 3, "--population", 9).out
-    assert "found a better plan, 970,204.822: use --method milp" in out
+    assert "found a better plan, 970,204.82: use --method milp" in out
     assert "proved optimal" not in out
 
 

@@ -229,3 +229,12 @@ def test_stock_operators_for_reals_give_whole_plans(method):
 def test_an_individual_of_another_problem_is_refused():
     with pytest.raises(ValueError, match="wrong number of genes"):
         lot_sizing.toolbox(lot_sizing.example()).evaluate(Individual([1, 2, 3]))
+
+
+@pytest.mark.parametrize("formula", ["shipments <= 2", "shipments >= 150"])
+def test_a_short_run_reaches_shipments_far_from_the_usual(formula):
+    problem = lot_sizing.example().with_rule("far", formula)
+    optimum = deap_supply.solve(problem, "milp").best.value
+    for seed in range(10):
+        best = deap_supply.solve(problem, seed=seed, population=6, generations=8, bound=False).best
+        assert best.feasible and problem.gap(best, optimum) < 1e-4

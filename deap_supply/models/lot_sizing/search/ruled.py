@@ -1,4 +1,4 @@
-"""The moves of the local search under rules: the batch size, one vendor's quantity, or two that trade weight."""
+"""The moves of the local search under rules: the batch size, the shipments, a quantity, or two that trade weight."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def walk(
     units = quantities.sum()
     for _ in range(moves // count + 1 if data.synchronized and moves else moves):
         if data.synchronized or np.random.random() * (3 * count + 3) < 1.0:
-            _step_batch(data, genes, quantities, ledger, state, sizes)
+            _step_number(data, genes, quantities, ledger, state, sizes)
         else:
             units = _step_vendors(data, genes, units, ledger, state, sizes)
     return genome_cost(packed, genes) - data.fixed
@@ -56,15 +56,16 @@ def _put(ledger: Ledger, vendor: int, quantity: float) -> None:
 
 
 @kernel
-def _step_batch(
+def _step_number(
     data: Coefficients, genes: Floats, quantities: Floats, ledger: Ledger, state: Records, sizes: Floats
 ) -> None:
-    """Any row's term may read the batch size, so all are put again."""
-    old, before = genes[BATCH_SIZE], genome_cost(data[:], genes)
-    genes[BATCH_SIZE] = _stepped(old)
+    """Any row's term may read the batch size or the shipments, so all are put again."""
+    gene, most = (SHIPMENTS, data.max_shipments) if np.random.random() < 0.3 else (BATCH_SIZE, LARGEST)
+    old, before = genes[gene], genome_cost(data[:], genes)
+    genes[gene] = min(_stepped(old), most)
     _put_all(data, genes, quantities, ledger)
     if not is_taken(ledger, state, sizes, genome_cost(data[:], genes) - before, allowance(state)):
-        genes[BATCH_SIZE] = ledger.registers[FIRST_NUMBER + BATCH_SIZE] = old
+        genes[gene] = ledger.registers[FIRST_NUMBER + gene] = old
         commit(ledger)
 
 

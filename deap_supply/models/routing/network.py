@@ -74,6 +74,10 @@ def network_of(roads: Roads, demand: Floats) -> Network:
     )
 
 
+def just_above(limits: Floats) -> Floats:
+    return limits + _SLACK * np.maximum(limits, 1.0)
+
+
 def _windows(roads: Roads, origin: float, wait: Floats, service: Floats, barred: Floats) -> Records:
     windows = np.empty(wait.shape, WINDOW)
     slack = 100 * _SLACK + FLOAT_ERROR / 2 * roads.latest  # within the audit's tolerance, wherever the clock starts
@@ -85,7 +89,7 @@ def _windows(roads: Roads, origin: float, wait: Floats, service: Floats, barred:
 def _kinds(roads: Roads, profile: NDArray[np.intp]) -> Records:
     vehicles, kinds = roads.vehicles, np.empty(len(roads.vehicles), KIND)
     for name, limits in {"volume": roads.max_volume, **{name: getattr(vehicles, name) for name in _LIMITS}}.items():
-        kinds[name] = limits + _SLACK * np.maximum(limits, 1.0)
+        kinds[name] = just_above(limits)
     kinds["unit_cost"], kinds["fixed_cost"] = vehicles.unit_cost, vehicles.fixed_cost
     kinds["profile"], kinds["depot"], kinds["end"] = profile, roads.start_of, roads.end_of
     return kinds

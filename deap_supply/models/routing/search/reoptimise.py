@@ -68,6 +68,7 @@ def shaken(network: Network, routes: Sequence[Route], rules: RouteRules | None =
 
 def annealed(network: Network, routes: Sequence[Route], effort: float, rules: RouteRules | None = None) -> list[Route]:
     """Routes that are no worse. A large plan is cut into regions of neighbouring routes, each annealed by itself."""
+    network = rules.limited(network) if rules else network
     routes = mended(network, routes, rules) if network.can_skip else routes
     if rules and rules.has_trade_off:
         rules = rules.weighted(network, routes)
@@ -122,7 +123,7 @@ def _searched(
     strictness: float = 1.0,
 ) -> list[Route]:
     """The first `temperature` is in typical costs of a leg, and `strictness` multiplies the first penalties."""
-    routes, others, stops, skipped = region
+    network, (routes, others, stops, skipped) = rules.limited(network) if rules else network, region
     tours, is_annealing = new_tours(network, free_vehicles(network, others)), temperature < inf
     near = network.neighbours[stops, min(5, network.neighbours.shape[1] - 1)]
     leg = float(network.distance[stops, near].mean() * network.kinds["unit_cost"].mean()) or 1.0

@@ -14,8 +14,8 @@ import numpy as np
 
 from deap_supply.exact import Linear, Programme
 from deap_supply.models.routing.exact.all_routes import RouteList
-from deap_supply.models.routing.exact.rules.as_limits import scaled_sum
 from deap_supply.models.routing.problem import Problem
+from deap_supply.models.routing.restated import scaled_sum
 from deap_supply.models.routing.views import TABLES, as_rows
 from deap_supply.rules.evaluation import Evaluation
 from deap_supply.rules.linear import Candidates, Translation, can_leave_out

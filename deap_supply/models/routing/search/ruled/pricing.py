@@ -12,6 +12,7 @@ import numpy as np
 from deap_supply.models.routing.genome import Route, genes_for, listing_of
 from deap_supply.models.routing.measures import COST, measure
 from deap_supply.models.routing.network import Network
+from deap_supply.models.routing.restated import with_limits
 from deap_supply.models.routing.roads import Roads
 from deap_supply.models.routing.search.ruled.moves import UNKNOWN
 from deap_supply.models.routing.search.ruled.rows import CALL, HOURS, Rows
@@ -40,13 +41,14 @@ class RouteRules:
     def __init__(
         self, rulebook: Rulebook, roads: Roads, network: Network, worth: float = 1.0, **other_slots: int
     ) -> None:
-        rules = with_implied([rule for rule in rulebook.rules if rule.tables & set(TABLES)])
-        self.rulebook = Rulebook(rulebook.scope, rules)
+        self.rulebook = Rulebook(rulebook.scope, [rule for rule in rulebook.rules if rule.tables & set(TABLES)])
+        self._limited, others = with_limits(network, self.rulebook.rules, roads.key)
+        self._priced = rules = with_implied(others)  # by the ledger
         self.roads, self.worth, self.open_rows = roads, max(worth, 1e-9), len(network.fleet) + 1
         self.slots = dict(zip(TABLES, (roads.depot, roads.depot + self.open_rows, self.open_rows), strict=True))
         self.slots |= other_slots
-        self._empty = compile_rules(self.rulebook.rules, rulebook.scope, self.slots, self.open_rows)
-        self._empty.rules["weight"] = [(rule.objective == OBJECTIVE) / self.worth for rule in self.rulebook.rules]
+        self._empty = compile_rules(rules, rulebook.scope, self.slots, self.open_rows)
+        self._empty.rules["weight"] = [(rule.objective == OBJECTIVE) / self.worth for rule in rules]
         self._read, self._reads_order = defaultdict(set, columns_read(rules)), mind_the_order(rules)
         self._other_rows: Mapping[str, scopes.Rows] = {}
         self._hours = np.empty(roads.wait_time.shape, HOURS)
@@ -70,15 +72,21 @@ class RouteRules:
         twin, totals = self._copy(), self.judge(network, routes).costs()
         cost = measure(network[:], genes_for(network, routes))[COST]
         size = self.worth * cost * 10 ** random.uniform(-1.3, 0)  # along a front, the cost changes by a part of itself
-        weights = drawn_weights(self.rulebook.rules, [OBJECTIVE], size, totals)
+        weights = drawn_weights(self._priced, [OBJECTIVE], size, totals)
         twin._empty.rules["weight"] = np.array(weights) / self.worth
         return twin
+
+    def limited(self, network: Network) -> Network:
+        """A network with the same roads, with the limits that rules restate."""
+        return self._limited._replace(demand=network.demand)
 
     def judge(self, network: Network, routes: Sequence[Route]) -> Verdict:
         return self.rulebook.judge(self._plan_rows(network, routes))
 
-    def for_search(self, others: Sequence[Route], penalty: float, strictness: float) -> Rules:
+    def for_search(self, others: Sequence[Route], penalty: float, strictness: float) -> Rules | None:
         """`others` are the routes that the search leaves alone. `penalty` is for breaking a rule by a typical stop."""
+        if not self._priced:
+            return None
         ledger = copy_of(self._empty)
         ledger.rules["penalty"] = penalty
         return Rules(
@@ -107,7 +115,7 @@ class RouteRules:
         )
 
     def check(self, ledger: Ledger, network: Network, routes: Sequence[Route]) -> None:
-        check_ledger(ledger, self.rulebook.rules, self.rulebook.scope, self._plan_rows(network, routes))
+        check_ledger(ledger, self._priced, self.rulebook.scope, self._plan_rows(network, routes))
 
     def _plan_rows(self, network: Network, routes: Sequence[Route]) -> scopes.PlanRows:
         rows = rows_of_routes(self.rulebook.scope, self.roads, network.demand, dict(enumerate(routes, 1)))

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from deap import base, tools
 
 from deap_supply.evolution.checkpoint import State
+from deap_supply.evolution.deadline import Pace, paced_by
 from deap_supply.evolution.individuals import Individual, clone, refuse_nan
 from deap_supply.evolution.kernels import search_clock
 from deap_supply.evolution.operators.fronts import updated_front
@@ -57,6 +58,9 @@ class Scorer:
         self._candidates: list[Individual] = []  # for a front
         self._is_hall_stale = False
         self._started = search_clock() - past.seconds
+        others = settings.generations, settings.evaluations, settings.stall, settings.target
+        is_by_clock = not verify_improve and all(limit is None for limit in others)
+        self._pace = Pace(self._started, settings.time_limit) if settings.time_limit and is_by_clock else None
         if past.is_noisy:
             self._mind_noise()
 
@@ -193,9 +197,9 @@ class Scorer:
 
     def _improve(self, individuals: list[Individual], is_verified: bool) -> list[tuple[Individual, Individual | None]]:
         """Each individual or its improved copy, whichever is kept; and the improved copy if that was refused."""
-        changed = self.evaluate(
-            self._improved(list(map(self.toolbox.clone, individuals)) if is_verified else individuals)
-        )
+        with paced_by(self._pace):
+            changed = self._improved(list(map(self.toolbox.clone, individuals)) if is_verified else individuals)
+        changed = self.evaluate(changed)
         self.improved += changed
         if not is_verified or self.is_spent or (self.is_sparing and not any(map(_violation, changed))):
             return [(each, None) for each in changed]

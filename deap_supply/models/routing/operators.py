@@ -70,9 +70,13 @@ def shake(network: Network, genes: Order, rules: RouteRules | None = None) -> tu
     return (genes,)
 
 
-def improve(network: Network, genes: Order, effort: float = 1.0, rules: RouteRules | None = None) -> tuple[Order]:
-    """Local search. `effort` scales its number of steps."""
-    _write(network, genes, reoptimise.annealed(network, routes_of(network, genes), effort, rules))
+def improve(
+    network: Network, genes: Order, effort: float = 1.0, rules: RouteRules | None = None, by_clock: bool = False
+) -> tuple[Order]:
+    """Local search. `effort` scales its number of steps. For `by_clock`, see `annealed_by_clock`."""
+    routes = routes_of(network, genes)
+    found = reoptimise.annealed_by_clock(network, routes, rules) if by_clock else None
+    _write(network, genes, reoptimise.annealed(network, routes, effort, rules) if found is None else found)
     return (genes,)
 
 

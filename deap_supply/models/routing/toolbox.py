@@ -35,8 +35,12 @@ def basic(problem: Problem) -> base.Toolbox:
     return toolbox
 
 
-def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
-    """A memetic algorithm: parents exchange routes, and each child is annealed by ruin and recreate."""
+def tuned(problem: Problem, effort: float = 1.0, by_clock: bool = True) -> base.Toolbox:
+    """A memetic algorithm: parents exchange routes, and each child is annealed by ruin and recreate.
+
+    With `by_clock`, a larger problem spends most of a time limit on one long annealing, in which `select`, `mate` and
+    `mutate` play no part. Turn it off to compare those.
+    """
     network, rules = problem.network, operators.rules_of(problem)
     toolbox = new_toolbox(Tour, partial(operators.cheapest_insertion, network, rules))
     toolbox.register("decode", operators.decode, problem)
@@ -46,7 +50,7 @@ def tuned(problem: Problem, effort: float = 1.0) -> base.Toolbox:
     toolbox.register("select", tools.selTournament, tournsize=2)
     toolbox.register("mate", operators.exchange_routes, network, rules=rules)
     toolbox.register("mutate", operators.shake, network, rules=rules)
-    toolbox.register("improve", operators.improve, network, effort=effort, rules=rules)
+    toolbox.register("improve", operators.improve, network, effort=effort, rules=rules, by_clock=by_clock)
     toolbox.register("survive", best_distinct)
     size = min(10, max(2, 800 // len(network.neighbours)))  # a large problem gains more from depth than from variety
     toolbox.settings = Settings(population=size, crossover_rate=0.8, mutation_rate=0.2, stall=15, climb=20)

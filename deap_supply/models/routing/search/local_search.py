@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deap_supply.evolution.kernels import inner_kernel, lean_kernel
+from deap_supply.evolution.kernels import Records, inner_kernel, lean_kernel
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search import costs, fleet, moves
 from deap_supply.models.routing.search.ruin_recreate import below, recall, recreate, ruin
@@ -23,6 +23,9 @@ _LONGEST_STRING, _MEAN_REMOVED = 10.0, 7.0  # stops
 # The factors on the penalty of a broken limit and of a kept one. The last steps must end on a feasible plan.
 _EXPLORING, _CLOSING, _CLOSING_FROM = (1.01, 0.99), (1.15, 1.0), 0.85
 
+# What one stretch of a search leaves for the next: the unit of the temperatures, and the best routes met.
+PROGRESS = np.dtype([("unit", "f8"), ("violation", "f8"), ("cost", "f8"), ("length", "i8")])
+
 
 class Schedule(NamedTuple):
     """The temperature falls from `first` to `last`. If it is infinite, every step is taken."""
@@ -34,6 +37,8 @@ class Schedule(NamedTuple):
     seed: int
     leg: float  # the typical cost of a leg, which is the unit of the temperatures
     eagerness: float  # the factor on each `skip_cost` in the first insertions
+    begin: float = 0.0  # the steps cover the stretch of the schedule between these two shares
+    end: float = 1.0
 
 
 @lean_kernel
@@ -46,26 +51,32 @@ def search(
     stops: NDArray[np.int64],
     answer: NDArray[np.int64],
     schedule: Schedule,
-) -> int:
+    progress: Records,
+) -> None:
     """Insert the `stops` that are neither listed nor skipped, anneal around them, and list the best routes met.
 
-    With a temperature that is infinite, the last routes are the answer.
+    With a temperature that is infinite, the last routes are the answer. A call with the `progress` and the `tours` of
+    an earlier one goes on from there.
     """
     np.random.seed(schedule.seed)
-    read_routes(network, tours, listing)
-    for stop in skipped:
-        moves.set_skipped(network, tours, stop, True)
-    for stop in stops:
-        if tours.nodes[stop]["route"] == NOWHERE:
-            moves.hold(tours, stop)
-    unit, tally = schedule.leg, tours.tally[0]
-    if rules is not None:
-        unit += begin(network, tours, rules, stops)
-    recreate(network, tours, rules, schedule.blink, schedule.eagerness)
-    conclude(tours, True)
-    length, sums = write_routes(tours, answer), costs.totals(network, tours)
-    best, temperature = _standing(sums, rules), schedule.first * unit
-    cooling = (schedule.last / schedule.first) ** (1 / max(schedule.steps, 1)) if temperature < np.inf else 1.0
+    found, tally = progress[0], tours.tally[0]
+    if not found["unit"]:
+        read_routes(network, tours, listing)
+        for stop in skipped:
+            moves.set_skipped(network, tours, stop, True)
+        for stop in stops:
+            if tours.nodes[stop]["route"] == NOWHERE:
+                moves.hold(tours, stop)
+        found["unit"], found["violation"] = schedule.leg, np.inf
+        if rules is not None:
+            found["unit"] += begin(network, tours, rules, stops)
+        recreate(network, tours, rules, schedule.blink, schedule.eagerness)
+        conclude(tours, True)
+    unit, sums, is_careless = found["unit"], costs.totals(network, tours), schedule.first == np.inf
+    _note(tours, _standing(sums, rules), found, answer, is_careless)
+    fall = 1.0 if is_careless else schedule.last / schedule.first
+    stride = (schedule.end - schedule.begin) / max(schedule.steps, 1)
+    temperature, cooling = schedule.first * unit * fall**schedule.begin, fall**stride
     for step in range(schedule.steps):
         reach = threshold = -temperature * np.log(1.0 - np.random.random())
         if rules is not None:
@@ -87,15 +98,19 @@ def search(
             follow(network, tours, rules, 0 if is_taken else touched, tours.toggled[:toggled])
         if is_taken:
             sums = costs.totals(network, tours)
-            if _standing(sums, rules) < best or temperature == np.inf:
-                best, length = _standing(sums, rules), write_routes(tours, answer)
+            _note(tours, _standing(sums, rules), found, answer, is_careless)
         if step % 16 == 15:
-            factors = _CLOSING if step > _CLOSING_FROM * schedule.steps else _EXPLORING
+            factors = _CLOSING if schedule.begin + step * stride > _CLOSING_FROM else _EXPLORING
             costs.adapt(tours.penalties, sums, factors)
             if rules is not None:
                 ledger.adapt(rules.ledger, factors[0], factors[1])
         temperature *= cooling
-    return length
+
+
+@inner_kernel
+def _note(tours: Tours, standing: tuple[float, float], found: np.void, answer: NDArray[np.int64], always: bool) -> None:
+    if always or standing < (found["violation"], found["cost"]):
+        (found["violation"], found["cost"]), found["length"] = standing, write_routes(tours, answer)
 
 
 @inner_kernel

@@ -79,6 +79,8 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve needs a problem, as deap_supply.load(...) gives, not {shown(problem)}")
+    if isinstance(method, base.Toolbox):
+        raise TypeError("the second argument of solve names a method; give a toolbox as solve(problem, toolbox=...)")
     if seed is not None and not isinstance(seed, Integral):
         raise InputError(f"seed: {shown(seed)} is not a whole number")
     saved = _checkpoint(Path(checkpoint), problem, method) if checkpoint else None

@@ -101,3 +101,9 @@ def test_a_bound_that_a_plan_beats_is_no_proof(monkeypatch, method):
     with pytest.warns(UserWarning, match="bound, 2,000,000, passes a feasible plan's 970,204"):
         result = deap_supply.solve(deap_supply.load("example:lot-sizing"), method, seed=1)
     assert (result.bound, result.optimal) == (None, False)
+
+
+def test_a_toolbox_in_place_of_the_method_is_told_its_keyword():
+    problem = deap_supply.example("lot-sizing")
+    with pytest.raises(TypeError, match=r"toolbox=\.\.\."):
+        deap_supply.solve(problem, lot_sizing.toolbox(problem))

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 import deap_supply
 from deap_supply.models import routing
 from deap_supply.models.routing import operators
-from deap_supply.models.routing.genome import Tour
+from deap_supply.models.routing.genome import Tour, order_of
+from deap_supply.models.routing.measures import excesses
+from deap_supply.models.routing.restated import with_limits
 from deap_supply.rules.search.checking import checking
 from tests.models.routing.test_search import loaded
 from tests.models.routing.tiny import tiny_rounds, tiny_tables
@@ -74,6 +76,31 @@ def all_feasible(problem):
 @pytest.mark.parametrize("rules", [RULES[:3], RULES[2:4], RULES[4:5], [RULES[0], RULES[5]]])
 def test_tuned_equals_brute_force(rules):
     problem = four_stops().replace(rules=rules)
+    best = deap_supply.solve(problem, seed=1, bound=False, generations=2).best
+    assert (best.feasible, best.value) == (True, pytest.approx(min(each.value for each in all_feasible(problem))))
+
+
+RESTATED = {
+    "few": {"formula": "count(visits) <= 2", "per": "route"},
+    "pallets": {"formula": "2 * sum(visits, ceil(stop.demand / 2)) <= 4 + 2 * (vehicle == 'truck')", "per": "route"},
+    "narrow": {"formula": "sum(visits, (stop.demand == 2) * (vehicle != 'van')) <= 0"},
+}
+
+
+@pytest.mark.parametrize(("names", "left"), [("few", 0), ("pallets narrow", 0), ("narrow", 0), ("few pallets", 1)])
+def test_restated_limits_refuse_the_plans_that_the_audit_refuses(names, left):
+    problem = four_stops().replace(rules=[{"rule": name, **RESTATED[name]} for name in names.split()])
+    rules = problem.rulebook.rules
+    network, others = with_limits(problem.network, rules, problem.roads.key)
+    assert len(others) == left
+    restated = problem.replace(rules=[{"rule": name, **RESTATED[name]} for name in names.split()[: len(rules) - left]])
+    verdicts = set()
+    for order in permutations(range(6)):
+        genes = Tour([6, *order])
+        is_kept = restated.check(operators.decode(problem, genes)).feasible
+        assert is_kept != any(excesses(network, order_of(network, genes)))
+        verdicts.add((is_kept, any(excesses(problem.network, order_of(network, genes)))))
+    assert verdicts >= {(True, False), (False, False)}  # the rules alone refuse some plans
     best = deap_supply.solve(problem, seed=1, bound=False, generations=2).best
     assert (best.feasible, best.value) == (True, pytest.approx(min(each.value for each in all_feasible(problem))))
 

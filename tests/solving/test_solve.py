@@ -33,6 +33,8 @@ def test_a_toolbox_must_fit_the_problem_and_the_method():
         deap_supply.solve(PROBLEM.replace(trip_cost=1), toolbox=toolbox)
     with pytest.raises(InputError, match="made for 'tuned'"):
         deap_supply.solve(PROBLEM, "paper", toolbox=toolbox)
+    with pytest.raises(TypeError, match=r"toolbox=\.\.\."):
+        deap_supply.solve(PROBLEM, toolbox)
     with pytest.raises(InputError, match="has no toolbox"):
         lot_sizing.toolbox(PROBLEM, "milp")
     with pytest.raises(InputError, match="did you mean 'gene_rate'"):
@@ -101,9 +103,3 @@ def test_a_bound_that_a_plan_beats_is_no_proof(monkeypatch, method):
     with pytest.warns(UserWarning, match="bound, 2,000,000, passes a feasible plan's 970,204"):
         result = deap_supply.solve(deap_supply.load("example:lot-sizing"), method, seed=1)
     assert (result.bound, result.optimal) == (None, False)
-
-
-def test_a_toolbox_in_place_of_the_method_is_told_its_keyword():
-    problem = deap_supply.example("lot-sizing")
-    with pytest.raises(TypeError, match=r"toolbox=\.\.\."):
-        deap_supply.solve(problem, lot_sizing.toolbox(problem))

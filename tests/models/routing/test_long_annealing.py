@@ -30,9 +30,9 @@ def solved(problem, by_clock=True, **limits):
     return deap_supply.solve(problem, toolbox=toolbox, seed=1, bound=False, time_limit=100, population=2, **limits).best
 
 
-@pytest.mark.parametrize(("stops", "rules"), [(160, []), (55, [{"rule": "fuel", "formula": "sum(legs, 0.01 * load)"}])])
-def test_one_search_cools_from_call_to_call_and_beats_the_short_ones(stretches, stops, rules):
-    problem = routing.generate(stops, seed=1).replace(rules=rules)
+@pytest.mark.parametrize("rules", [[], [{"rule": "fuel", "formula": "sum(legs, 0.01 * load)"}]])
+def test_one_search_cools_from_call_to_call_and_beats_the_short_ones(stretches, rules):
+    problem = routing.generate(160, seed=1).replace(rules=rules)
     short = solved(problem, by_clock=False)
     assert not stretches
     with checking():

@@ -21,7 +21,7 @@ _STEPS_A_STOP = 60  # with up to 100 stops; it grows by the root of their number
 _HOTTEST, _COOLEST_START = 1.5, 0.3  # first temperatures, in typical costs of a leg
 _LONG_HOTTEST = 2.5  # the first temperature of the long annealing
 _LONG_FROM, _LONG_UNTIL = 0.05, 0.8  # shares of the time limit
-_LONG_STOPS, _LONG_STOPS_WITH_RULES, _LONG_MOST_SERVED = 150, 50, 500
+_LONG_ABOVE, _LONG_MOST_SERVED = 150, 500  # stops
 _STRETCH, _STRETCHES = 1024, 10  # the steps between two looks at the clock, and the looks in one call
 _FROM_NOTHING = 1e6  # on the penalties of a first plan, which should rather pay for a vehicle than be a second late
 
@@ -80,10 +80,10 @@ def annealed_by_clock(network: Network, routes: Sequence[Route], rules: RouteRul
     It beats many short ones where those are too slow for many generations. The answer is None elsewhere, and
     outside its share of the time.
     """
-    clock, fewest = pace(), _LONG_STOPS_WITH_RULES if rules else _LONG_STOPS
+    clock = pace()
     if not (clock and _LONG_FROM <= clock.share < _LONG_UNTIL):
         return None
-    if len(network.neighbours) <= fewest or (rules and rules.has_trade_off):
+    if len(network.neighbours) <= _LONG_ABOVE or (rules and rules.has_trade_off):
         return None
     key = id(network), rules
     if key not in clock.work:

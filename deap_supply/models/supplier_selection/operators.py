@@ -22,6 +22,7 @@ from deap_supply.tables import Floats
 
 _DRAWS = 50
 _MOVES_AN_ITEM = 400
+_ITEMS_A_CALL = 60
 _BLIND_SHARE = 0.15  # of the annealings start from the best shares that know nothing of the other rules
 
 
@@ -140,11 +141,14 @@ class RuledSearch:
         slots = dict(zip(ruled.TABLES, (len(offers), len(loads)), strict=True))
         self.annealer = Annealer([*others, capacity], rulebook.scope, slots, "total_benefit") if others else None
         self.reads_shares = any("allocations" in rule.tables for rule in others)
+        # With few items, judging a plan by its rules costs more than a search. A limit on the suppliers also leaves few
+        # children with the best selection, so each of those must make more of its turn.
+        self.searches = 1 if self.reads_shares else max(1, _ITEMS_A_CALL // len(problem.items))
 
     def __call__(self, individual: Individual) -> tuple[Individual]:
         genes, is_blind = genes_of(individual), not self.reads_shares or random.random() < _BLIND_SHARE
         _mend(self.market, genes)
-        if is_blind:
+        for _ in range(self.searches if is_blind else 0):
             _search(self.market, genes)
         if self.annealer and (self.reads_shares or random.random() < 0.1):
             moves = int(_MOVES_AN_ITEM * len(self.problem.items) * min(random.paretovariate(1.5), 10))

@@ -58,8 +58,7 @@ class Scorer:
         self._candidates: list[Individual] = []  # for a front
         self._is_hall_stale = False
         self._started = search_clock() - past.seconds
-        others = settings.generations, settings.evaluations, settings.stall, settings.target
-        is_by_clock = not verify_improve and all(limit is None for limit in others)
+        is_by_clock = not (verify_improve or settings.counts_work) and settings.target is None
         self._pace = Pace(self._started, settings.time_limit) if settings.time_limit and is_by_clock else None
         if past.is_noisy:
             self._mind_noise()

@@ -47,6 +47,11 @@ class Settings:
         if self.evaluations and not (self.crossover_rate or self.mutation_rate):
             raise InputError("evaluations: with both rates at 0 no child is new, so the budget would never be spent")
 
+    @property
+    def counts_work(self) -> bool:
+        """Whether a limit counts generations or evaluations. A run that it ends must repeat exactly."""
+        return any(limit is not None for limit in (self.generations, self.evaluations, self.stall))
+
     def overridden(self, **choices: Any) -> Settings:
         """A copy with the choices that are not None. A chosen limit replaces all the default limits."""
         chosen = {name: value for name, value in choices.items() if value is not None}

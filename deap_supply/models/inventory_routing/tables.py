@@ -3,12 +3,7 @@
 from functools import cached_property
 
 from deap_supply.core import problem
-from deap_supply.core.columns import (
-    MAKING_COST,
-    PRODUCTION_RATE,
-    SETUP_COST,
-    limit,
-)
+from deap_supply.core.columns import MAKING_COST, PRODUCTION_RATE, SETUP_COST, limit
 from deap_supply.models.routing.columns import Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Key, Number, Table, Whole

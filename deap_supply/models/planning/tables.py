@@ -3,10 +3,7 @@
 from math import inf, nan
 
 from deap_supply.core import problem
-from deap_supply.core.columns import (
-    HOLDING_COST,
-    ITEM,
-)
+from deap_supply.core.columns import HOLDING_COST, ITEM
 from deap_supply.models.planning.plan import OfDc, OfItem, OfPeriod, OfPlant, OfRetailer
 from deap_supply.tables import Fuzzy, Key, Number, Period, Record, Table, Text, Whole
 

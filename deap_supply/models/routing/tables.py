@@ -4,9 +4,7 @@ from functools import cached_property
 from math import nan
 
 from deap_supply.core import problem
-from deap_supply.core.columns import (
-    limit,
-)
+from deap_supply.core.columns import limit
 from deap_supply.models.routing.columns import Places, RouteParameters, ServiceTimes, TravelTimes, Vehicles
 from deap_supply.models.routing.roads import Roads
 from deap_supply.tables import Floats, Key, Number, Table

@@ -3,13 +3,7 @@
 from functools import cached_property
 
 from deap_supply.core import problem
-from deap_supply.core.columns import (
-    HOLDING_COST,
-    ITEM,
-    MAKING_COST,
-    PRODUCTION_RATE,
-    SETUP_COST,
-)
+from deap_supply.core.columns import HOLDING_COST, ITEM, MAKING_COST, PRODUCTION_RATE, SETUP_COST
 from deap_supply.tables import Key, Number, Record, Table, Whole
 
 

@@ -48,7 +48,7 @@ class Islands:
         if limits.evaluations and limits.evaluations < count:
             raise InputError(f"evaluations: {limits.evaluations} are too few for {count} islands")
         self.islands, self.earlier = [Island() for _ in range(count)], list[Individual]()
-        self.keep_step = any(limit is not None for limit in (limits.generations, limits.evaluations, limits.stall))
+        self.keep_step = limits.counts_work
         self._told: set[str] = set()
         stored = checkpoint.saved if checkpoint and checkpoint.saved else {"islands": ()}
         for island, saved in zip(self.islands, stored.get("islands", [stored]), strict=False):

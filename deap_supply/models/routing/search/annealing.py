@@ -8,14 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deap_supply.evolution.seeding import kernel_seed
-from deap_supply.models.routing.genome import (
-    Genes,
-    Route,
-    free_vehicles,
-    genes_for,
-    listing_of,
-    routes_listed,
-)
+from deap_supply.models.routing.genome import Genes, Route, free_vehicles, genes_for, listing_of, routes_listed
 from deap_supply.models.routing.measures import excesses
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.local_search import PROGRESS, Schedule, search

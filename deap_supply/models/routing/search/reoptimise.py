@@ -7,10 +7,7 @@ from math import inf
 import numpy as np
 
 from deap_supply.evolution.deadline import is_out_of_time, pace
-from deap_supply.models.routing.genome import (
-    Route,
-    absent_stops,
-)
+from deap_supply.models.routing.genome import Route, absent_stops
 from deap_supply.models.routing.network import Network
 from deap_supply.models.routing.search.annealing import NO_STOPS, Annealing, Region, is_broken, whole
 from deap_supply.models.routing.search.ruled.pricing import RouteRules
@@ -91,10 +88,8 @@ def annealed_by_clock(network: Network, routes: Sequence[Route], rules: RouteRul
             return None
         routes = mended(network, routes, rules)
         region = whole(network, routes)._replace(skipped=absent_stops(network, routes))
-        clock.work[key] = (
-            Annealing(network, region, rules, _LONG_HOTTEST),
-            network,
-        )  # so that the id stays taken
+        # The network is held too, so that no other can take its id.
+        clock.work[key] = Annealing(network, region, rules, _LONG_HOTTEST), network
     annealing, _ = clock.work[key]
     for _ in range(_STRETCHES):
         share = min((clock.share - _LONG_FROM) / (_LONG_UNTIL - _LONG_FROM), 1.0)
